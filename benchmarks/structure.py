@@ -8,10 +8,10 @@ from benchmarks.harness import Table, cp_sat, duration, ours, timed
 from benchmarks.monge import FAMILIES, SHAPES, hidden
 from benchmarks.problems import Matrix
 from patchtour import theory
-from patchtour.heuristics.assignment import assign
-from patchtour.model.cycle import Cycle
-from patchtour.patching.structured import solve_structured
+from patchtour.algorithms.assignment.shortest_paths import assign
+from patchtour.model.atsp import AtspInstance
 from patchtour.runtime.clock import Clock
+from patchtour.solver.structure import solve_structured
 
 SEEDS = {12: 25, 40: 10, 300: 3, 5000: 1}
 
@@ -84,7 +84,7 @@ def _giving_up(jobs):
     points = random.integers(0, 10_000, (jobs, 2))
     planar = np.linalg.norm(points[:, None] - points, axis=2).astype(np.int64)
     for name, costs in ("uniform", random.integers(0, 1000, (jobs, jobs))), ("planar", planar):
-        cycle = Cycle(pt.Changeovers(costs))
+        cycle = AtspInstance(pt.Changeovers(costs))
         seconds, found = timed(solve_structured, cycle, Clock())
         if found is not None:
             raise AssertionError(f"{name}: structure was found where there is none")

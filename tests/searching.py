@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks import instances
-from patchtour.heuristics.assignment import assign
-from patchtour.heuristics.search import LocalSearch
-from patchtour.heuristics.search.graph import guiding_graph
+from patchtour.algorithms.assignment.shortest_paths import assign
+from patchtour.algorithms.local_search import LocalSearch
+from patchtour.algorithms.local_search.candidates import candidate_graph
 from patchtour.model.numbers import CEILING, FORBIDDEN
 from patchtour.runtime.clock import Clock
 
@@ -46,7 +46,7 @@ def finish(tasks):
 
 def graph_of(weights):
     duals = assign(weights, Clock())
-    return finish(guiding_graph(weights, duals.leaving, duals.entering))
+    return finish(candidate_graph(weights, duals.leaving, duals.entering))
 
 
 def search_of(weights, seed=0, threads=1):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import patchtour as pt
-from patchtour.checker.assignment import ROOM
+from patchtour.checker.assignment.duals import ROOM
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.base import KINDS
 from patchtour.model.certificates.matrix import LEAF, NARROW

@@ -11,7 +11,7 @@ import pytest
 
 import patchtour as pt
 from patchtour.model.certificates import Certificate
-from patchtour.model.certificates.matrix import Bottleneck
+from patchtour.model.certificates.matrix import HallViolator
 
 COSTS = np.array([[0, 1, 5, 7, 30], [30, 0, 1, 5, 9], [2, 30, 0, 1, 5], [5, 8, 30, 0, 1], [1, 5, 3, 30, 0]])
 
@@ -79,7 +79,7 @@ def test_no_set_of_jobs_proves_a_feasible_table_infeasible():
     ring = np.where(COSTS == 1, 1, X)
     for mask in range(32):
         nodes = np.flatnonzero([mask >> job & 1 for job in range(5)])
-        assert not pt.verify(ring, replace(infeasible, certificate=Bottleneck(0, np.repeat(nodes, 2))))
+        assert not pt.verify(ring, replace(infeasible, certificate=HallViolator(0, np.repeat(nodes, 2))))
 
 
 def test_a_certificate_survives_json_and_a_malformed_one_does_not(solution):

@@ -129,7 +129,7 @@ def test_many_forbidden_changeovers_do_not_wrap_into_a_cost(count):
 
 @given(st.data(), st.integers(1, 6), st.integers(0, 6), st.booleans())
 def test_decimals_add_up_as_on_paper(data, count, places, cyclic):
-    cell = st.integers(-(10**9), 10**9).map(lambda ticks: Fraction(ticks, 10**places)) | st.just(X)
+    cell = st.integers(-(10**9), 10**9).map(lambda scaled: Fraction(scaled, 10**places)) | st.just(X)
     row = st.lists(cell, min_size=count, max_size=count)
     exact = data.draw(st.lists(row, min_size=count, max_size=count))
     order = data.draw(st.permutations(range(count)))

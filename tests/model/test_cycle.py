@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from patchtour import Changeovers, Furnace, InputError
-from patchtour.model.cycle import EXPONENTS, Cycle
+from patchtour.model.atsp import EXPONENTS, AtspInstance
 from patchtour.model.numbers import FORBIDDEN, TOLERANCE
 
 
@@ -37,7 +37,7 @@ def tours(cycle):
 
 @given(problems(st.integers(-9, 9) | st.integers(-999, 999).map(lambda cents: cents / 100)))
 def test_tours_stand_for_the_allowed_orders_at_their_exact_costs(problem):
-    cycle = Cycle(problem)
+    cycle = AtspInstance(problem)
     found = {tuple(order): cycle.value(weight) for order, weight in tours(cycle)}
     first = 0 if problem.cyclic and problem.first is problem.last is None else problem.first
     assert found == {order: problem.cost(order) for order in slow.orders(len(problem), first, problem.last)}
@@ -46,7 +46,7 @@ def test_tours_stand_for_the_allowed_orders_at_their_exact_costs(problem):
 @given(problems(st.floats(-1e6, 1e6)), st.sampled_from([1e-300, 1e-12, 1, 1e12, 1e290]))
 def test_rounding_floats_loses_a_little_and_never_gains(problem, unit):
     problem = Changeovers(problem.costs * unit, cyclic=problem.cyclic, first=problem.first, last=problem.last)
-    cycle = Cycle(problem)
+    cycle = AtspInstance(problem)
     largest = abs(problem.costs[np.isfinite(problem.costs)]).max()
     for order, weight in tours(cycle):
         cost = problem.cost(order)
@@ -61,9 +61,9 @@ def test_no_exponent_lets_a_true_bound_prove_a_worse_order(exponent, unit):
     problem = Changeovers(np.array([[0, 1, 5], [5, 0, 1], [1, 5, 0]]) * math.pi * unit)
     if unit < 0 and exponent == EXPONENTS[-1]:
         with pytest.raises(InputError, match="do not fit"):
-            Cycle(problem, exponent)
+            AtspInstance(problem, exponent)
         return
-    cycle = Cycle(problem, exponent)
+    cycle = AtspInstance(problem, exponent)
     (best, _), (worse, _) = sorted(tours(cycle), key=lambda tour: problem.cost(tour[0]))
     bound = min(weight for _, weight in tours(cycle))
     assert bound < cycle.target(worse)
@@ -76,12 +76,12 @@ def test_no_exponent_lets_a_true_bound_prove_a_worse_order(exponent, unit):
 @pytest.mark.parametrize("exponent", [EXPONENTS.start - 1, EXPONENTS.stop, -(2**62)])
 def test_an_exponent_out_of_range_is_refused(exponent):
     with pytest.raises(InputError, match="out of range"):
-        Cycle(Changeovers([[0, math.pi], [1, 0]]), exponent)
+        AtspInstance(Changeovers([[0, math.pi], [1, 0]]), exponent)
 
 
 def test_a_finer_cycle_sees_small_costs_beside_a_huge_one():
     problem = Changeovers(np.array([[0, 1, 1e30], [2, 0, 1], [1, 2, 0]]) * math.pi)
-    coarse, order = Cycle(problem), np.arange(3)
+    coarse, order = AtspInstance(problem), np.arange(3)
     assert min(weight for _, weight in tours(coarse)) < coarse.target(order)
     fine = coarse.finer(order)
     assert min(weight for _, weight in tours(fine)) >= fine.target(order)
@@ -91,7 +91,7 @@ def test_a_finer_cycle_sees_small_costs_beside_a_huge_one():
 
 def test_a_furnace_too_large_for_a_table_is_refused():
     with pytest.raises(InputError, match="20,000 jobs"):
-        Cycle(Furnace(np.zeros(20_001), np.zeros(20_001)))
+        AtspInstance(Furnace(np.zeros(20_001), np.zeros(20_001)))
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_a_problem_and_its_cycle_hold_few_copies_of_the_table(unit, cyclic, copi
     costs = np.random.default_rng(0).integers(100, size=(1000, 1000)) * unit
     tracemalloc.start()
     try:
-        Cycle(Changeovers(costs, cyclic=cyclic))
+        AtspInstance(Changeovers(costs, cyclic=cyclic))
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -109,14 +109,14 @@ def test_a_problem_and_its_cycle_hold_few_copies_of_the_table(unit, cyclic, copi
 
 
 def test_a_forged_bound_of_any_size_has_a_value():
-    cycle = Cycle(Changeovers([[0, math.pi], [1, 0]]), EXPONENTS[0])
+    cycle = AtspInstance(Changeovers([[0, math.pi], [1, 0]]), EXPONENTS[0])
     assert -math.inf < cycle.value(-(2**80)) < 0 < cycle.value(2**80) < math.inf
 
 
 def test_a_pinned_saving_is_not_lost_beside_huge_costs_that_cancel():
     huge = math.pi * 1e20
     problem = Changeovers([[0, huge, 0], [0, 0, -huge], [0, 0, 0]], initial=[-math.pi, 0, 0], first=0)
-    cycle = Cycle(problem)
+    cycle = AtspInstance(problem)
     for order, weight in tours(cycle):
         cost = sum(map(Fraction, problem._steps(order)))
         assert weight <= cost * Fraction(2) ** cycle.exponent

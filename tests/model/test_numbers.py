@@ -22,7 +22,9 @@ def test_decimals_are_those_of_the_longest_number_in_any_array(values, cut):
     floats = np.array(values, dtype=float)
     decimals = numbers.decimals_of(floats[:cut], floats[cut:])
     assert decimals == max(0, *(-value.normalize().as_tuple().exponent for value in values))
-    assert numbers.ticks(floats, decimals).tolist() == [value * Decimal(10) ** decimals for value in values]
+    assert numbers.to_scaled(floats, decimals).tolist() == [
+        value * Decimal(10) ** decimals for value in values
+    ]
 
 
 @pytest.mark.parametrize("arrays", [[[math.pi]], [[1e-30]], [[1e19]], [[0.001], [1e13]], [[10**13], [0.001]]])

@@ -146,9 +146,9 @@ def test_any_text_survives_a_csv(table, separator):
     st.integers(0, 18),
 )
 def test_columns_as_bytes_say_what_python_would(table, places):
-    ticks, texts = zip(*table, strict=True)
+    scaled, texts = zip(*table, strict=True)
     order = np.arange(len(table))[::-1]
-    columns = Decimals(np.array(ticks), places), Texts([texts[:1], texts[1:] or ["unused"]])
+    columns = Decimals(np.array(scaled), places), Texts([texts[:1], texts[1:] or ["unused"]])
     expected = "".join(f"{Decimal(n).scaleb(-places).normalize():f};{text}\n" for n, text in reversed(table))
     assert joined([column.block(order) for column in columns], ";", "\n").decode() == expected
 

@@ -37,8 +37,12 @@ def test_ctrl_c_carries_the_best_order(large):
         if progress.method == "local-search":
             signal.raise_signal(signal.SIGINT)
 
-    with pytest.raises(KeyboardInterrupt) as caught:
-        pt.solve(large, progress=interrupt)
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            pt.solve(large, progress=interrupt)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
     assert_honest(large, caught.value.solution)
 
 

@@ -7,7 +7,7 @@ import pytest
 from paper import Literal, near_the_boundary, with_density
 
 from patchtour import theory
-from patchtour.patching.demidenko import is_demidenko
+from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.runtime.clock import Clock
 from patchtour.theory.conditions import Conditions
 from patchtour.theory.relative import Relative

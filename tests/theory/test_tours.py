@@ -9,7 +9,7 @@ import pytest
 from slow import held_karp, route_cost
 
 from patchtour import theory
-from patchtour.patching import scheme
+from patchtour.algorithms.gg_scheme import algorithm_1
 from patchtour.runtime.clock import Clock
 
 
@@ -35,7 +35,7 @@ def assert_made_by_its_patches(tour, costs, start):
 @pytest.fixture(params=["sweep", "branch-and-cut"])
 def step_3(request, monkeypatch):
     if request.param == "branch-and-cut":
-        monkeypatch.setattr(scheme, "sweep", lambda *_: None)
+        monkeypatch.setattr(algorithm_1, "sweep", lambda *_: None)
 
 
 def test_the_pyramidal_tour_is_the_best_of_them_all():
@@ -89,7 +89,7 @@ def test_branching_agrees_with_the_sweep_beyond_enumeration(monkeypatch):
         costs, start = random.integers(0, (3, 1000)[case % 2], (size, size)), some_start(size, random)
         swept = theory.gg_scheme(costs, start)
         with monkeypatch.context() as without:
-            without.setattr(scheme, "sweep", lambda *_: None)
+            without.setattr(algorithm_1, "sweep", lambda *_: None)
             assert theory.gg_scheme(costs, start).cost == swept.cost
 
 
@@ -106,7 +106,7 @@ def test_poor_prices_from_the_lp_cost_only_time(monkeypatch, fault):
         return solution
 
     monkeypatch.setattr(highspy.Highs, "getSolution", spoilt)
-    monkeypatch.setattr(scheme, "sweep", lambda *_: None)
+    monkeypatch.setattr(algorithm_1, "sweep", lambda *_: None)
     for _ in range(8):
         costs, start = random.integers(0, 99, (8, 8)), np.array([3, 5, 7, 0, 6, 1, 4, 2])
         assert theory.gg_scheme(costs, start).cost == paper.scheme_cost(costs, start)

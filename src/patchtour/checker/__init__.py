@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from patchtour.checker import assignment, assignment_tree, scheme, tree
+from patchtour.checker.assignment.duals import dual_bound, hall_violator_bound
+from patchtour.checker.assignment.tree import assignment_tree_bound
+from patchtour.checker.branch_and_cut.tree import tree_bound
 from patchtour.checker.rejected import Rejected, require
+from patchtour.checker.scheme.bounds import scheme_bound
 from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Solution, Status
+from patchtour.model.atsp import EXPONENTS, AtspInstance
 from patchtour.model.certificates import Certificate, MatrixCertificate
-from patchtour.model.certificates.matrix import AssignmentDuals, AssignmentTree, Bottleneck, BranchTree
+from patchtour.model.certificates.matrix import AssignmentDuals, AssignmentTree, BranchTree, HallViolator
 from patchtour.model.certificates.scheme import Pyramidal, Scheme
-from patchtour.model.cycle import Cycle
 from patchtour.model.numbers import CEILING, Ints, Number
 from patchtour.model.problem import Problem
 
 __all__ = ["Verdict", "verify"]
-
-_LARGEST_EXPONENT = 1200
-"""Enough to bring the smallest float, or the largest, into the range of the weights."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def _check(problem: Problem, solution: Solution) -> str:
         return "the order has the stated cost, and the certificate proves that none costs less"
     if not isinstance(solution.certificate, MatrixCertificate):
         return "the order has the stated cost; its lower bound has no certificate, and was not checked"
-    cycle, proven = _table_bound(problem, solution.certificate)
-    require(bound <= cycle.value(proven), "the certificate does not prove the lower bound")
+    atsp, proven = _table_bound(problem, solution.certificate)
+    require(bound <= atsp.value(proven), "the certificate does not prove the lower bound")
     return "the order has the stated cost, and the certificate proves its lower bound"
 
 
@@ -105,8 +105,8 @@ def _number(value: Any) -> Number:
 
 def _check_optimal(problem: Problem, order: Ints, certificate: Certificate | None) -> None:
     if isinstance(certificate, MatrixCertificate) or certificate is None:
-        cycle, proven = _table_bound(problem, certificate)
-        require(proven >= cycle.target(order), "the certificate leaves room for a cheaper order")
+        atsp, proven = _table_bound(problem, certificate)
+        require(proven >= atsp.target(order), "the certificate leaves room for a cheaper order")
         return
     as_furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem
     if not isinstance(as_furnace, Furnace):
@@ -116,25 +116,23 @@ def _check_optimal(problem: Problem, order: Ints, certificate: Certificate | Non
     furnace.check(as_furnace, order, certificate)
 
 
-def _table_bound(problem: Problem, certificate: Certificate | None) -> tuple[Cycle, int]:
+def _table_bound(problem: Problem, certificate: Certificate | None) -> tuple[AtspInstance, int]:
     """The problem as a table, and the weight that the certificate shows no tour of it to be below."""
     if not isinstance(certificate, MatrixCertificate):
         raise Rejected("there is no certificate for what it claims")
     exponent = certificate.exponent
-    require(
-        isinstance(exponent, Integral) and abs(exponent) <= _LARGEST_EXPONENT, "the exponent is not valid"
-    )
-    cycle = Cycle(problem, int(exponent))
-    require(cycle.exponent == exponent, "the certificate scales costs that are exact")
+    require(isinstance(exponent, Integral) and int(exponent) in EXPONENTS, "the exponent is not valid")
+    atsp = AtspInstance(problem, int(exponent))
+    require(atsp.exponent == exponent, "the certificate scales costs that are exact")
     match certificate:
         case AssignmentDuals():
-            return cycle, assignment.dual_bound(cycle, certificate)
+            return atsp, dual_bound(atsp, certificate)
         case AssignmentTree():
-            return cycle, assignment_tree.assignment_tree_bound(cycle, certificate)
+            return atsp, assignment_tree_bound(atsp, certificate)
         case BranchTree():
-            return cycle, tree.tree_bound(cycle, certificate)
+            return atsp, tree_bound(atsp, certificate)
         case Scheme() | Pyramidal():
-            return cycle, scheme.bound(cycle, certificate)
-        case Bottleneck():
-            return cycle, assignment.bottleneck_bound(cycle, certificate)
+            return atsp, scheme_bound(atsp, certificate)
+        case HallViolator():
+            return atsp, hall_violator_bound(atsp, certificate)
     raise Rejected("the certificate is of no known kind")

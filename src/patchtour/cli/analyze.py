@@ -64,8 +64,8 @@ def _as_table(furnace: Furnace) -> Changeovers:
     if len(furnace) > _MOST_FURNACE_JOBS:
         raise InputError(f"analyze takes up to {_MOST_FURNACE_JOBS:,} furnace jobs, not {len(furnace):,}.")
     jobs = np.arange(len(furnace))
-    ticks = furnace._table(jobs, jobs)
-    table = Changeovers(ticks / 10**furnace._decimals if furnace._decimals else ticks, names=furnace.names)
+    scaled = furnace._table(jobs, jobs)
+    table = Changeovers(scaled / 10**furnace._decimals if furnace._decimals else scaled, names=furnace.names)
     table.source = furnace.source
     return table
 

@@ -51,7 +51,7 @@ class Changeovers(Problem):
         values, blocked = _off_diagonal(table, self._place)
         self._largest, self._decimals = self._size_and_unit(values)
         # The one copy that a problem keeps, in the form that a `Cycle` can use as it is.
-        self._matrix = _into_ticks(values, self._decimals)
+        self._matrix = _scale_in_place(values, self._decimals)
         if blocked is not None:
             self._matrix[blocked] = np.inf if self._decimals is None else FORBIDDEN
         if self._decimals is not None and count > 1:
@@ -103,7 +103,7 @@ class Changeovers(Problem):
     def _opening(self, jobs: Ints) -> Array:
         if self.initial is None:
             return self._zeros(len(jobs))
-        return numbers.ticks(self.initial[jobs], self._decimals)
+        return numbers.to_scaled(self.initial[jobs], self._decimals)
 
     def _closing(self, jobs: Ints) -> Array:
         return self._zeros(len(jobs))
@@ -151,10 +151,10 @@ def _off_diagonal(table: Array, place: Place) -> tuple[Array, Array | None]:
     return costs, blocked
 
 
-def _into_ticks(values: Array, decimals: int | None) -> Array:
-    """`numbers.ticks` in the same memory, which the values give up."""
-    ticks = values.view(np.float64 if decimals is None else np.int64)
-    if decimals or ticks.dtype != values.dtype:
+def _scale_in_place(values: Array, decimals: int | None) -> Array:
+    """`numbers.to_scaled` in the same memory, which the values give up."""
+    scaled = values.view(np.float64 if decimals is None else np.int64)
+    if decimals or scaled.dtype != values.dtype:
         for rows in numbers.blocks(*values.shape):
-            ticks[rows] = numbers.ticks(values[rows], decimals)
-    return ticks
+            scaled[rows] = numbers.to_scaled(values[rows], decimals)
+    return scaled

@@ -48,7 +48,7 @@ class NoWaitFlowShop(Problem):
         self._decimals = None if decimals is None or high * 10**decimals * terms > CEILING else decimals
         # Row k holds, for each job, the time from its release until it leaves machine k.
         self._leaves = np.empty((machines, count), self._zeros(0).dtype)
-        np.cumsum(numbers.ticks(self.times, self._decimals).T, axis=0, out=self._leaves)
+        np.cumsum(numbers.to_scaled(self.times, self._decimals).T, axis=0, out=self._leaves)
 
     def _place(self, job: int, machine: int) -> str:
         return f"times, job {self._label(job)}, machine {machine}"
@@ -79,6 +79,6 @@ class NoWaitFlowShop(Problem):
         """
         if self.times.shape[1] > 2:
             return None
-        times = numbers.ticks(self.times, self._decimals)
+        times = numbers.to_scaled(self.times, self._decimals)
         second = times[:, 1] if times.shape[1] == 2 else self._zeros(len(self))
         return Furnace(times[:, 0], second, cooling=0, initial=0, final=0, first=self.first, last=self.last)

@@ -83,16 +83,16 @@ class Furnace(Problem):
         """The temperature at which each job ends."""
         return self._as_given(self._end, self._dtypes[1])
 
-    def _as_given(self, ticks: Array, dtype: Any) -> Array:
-        """Ticks lose nothing, so a large problem need not hold its temperatures twice."""
-        values = ticks / 10.0**self._degrees if self._degrees else ticks
+    def _as_given(self, scaled: Array, dtype: Any) -> Array:
+        """Scaling loses nothing, so a large problem need not hold its temperatures twice."""
+        values = scaled / 10.0**self._degrees if self._degrees else scaled
         return numbers.frozen(values.astype(dtype, copy=False))
 
     def _place(self, side: str, job: int) -> str:
         return f"{side}, job {self._label(job)}" if side in ("start", "end") else side
 
     def _choose_unit(self, given: dict[str, Array], low: Number, high: Number, approximate: bool) -> None:
-        """Hold temperatures and rates as ticks if all of them are short decimals and their sums fit."""
+        """Scale temperatures and rates to integers if all are short decimals and their sums fit."""
         heating = Bands.within(self.heating, "heating", low, high)
         cooling = Bands.within(self.cooling, "cooling", low, high)
         steepest = numbers.magnitude(heating.values) + numbers.magnitude(cooling.values)
@@ -119,12 +119,12 @@ class Furnace(Problem):
         refuse_negative_sum(lows, heating.at(lows), cooling.at(lows), rounding=1e-9 if approximate else 0)
         self._degrees, self._dtypes = degrees, (given["start"].dtype, given["end"].dtype)
         self._decimals = None if degrees is None or money is None else degrees + money
-        ticks = {side: numbers.frozen(numbers.ticks(values, degrees)) for side, values in given.items()}
-        self._start, self._end = ticks["start"], ticks["end"]
-        self._initial, self._final = ticks.get("initial"), ticks.get("final")
+        scaled = {side: numbers.frozen(numbers.to_scaled(values, degrees)) for side, values in given.items()}
+        self._start, self._end = scaled["start"], scaled["end"]
+        self._initial, self._final = scaled.get("initial"), scaled.get("final")
         self._tariff = Tariff(
             *(
-                Bands(numbers.ticks(rate.breaks, degrees), numbers.ticks(rate.values, money))
+                Bands(numbers.to_scaled(rate.breaks, degrees), numbers.to_scaled(rate.values, money))
                 for rate in (heating, cooling)
             )
         )

@@ -1,6 +1,6 @@
 """How numbers enter a problem: exactly where they can, and never changed in silence.
 
-Integers and short decimals are held as *ticks*, whole multiples of 10**-decimals, in int64.
+Integers and short decimals are held as *scaled integers*: each value times 10**decimals, in int64.
 Other floats stay float64, and an order of them is optimal within `TOLERANCE`.
 """
 
@@ -24,9 +24,9 @@ Place = Callable[..., str]
 TOLERANCE = 1e-9
 """No order beats an optimal one by more than this share of its changeovers' summed magnitudes."""
 CEILING = 2**60
-"""The largest sum of ticks. It leaves int64 room for duals and for differences of sums."""
+"""The largest sum of scaled integers. It leaves int64 room for duals and for differences of sums."""
 FORBIDDEN = 2**62
-"""Marks a forbidden changeover among ticks. It is tested for, and never added to a cost."""
+"""Marks a forbidden changeover among scaled integers. It is tested for, and never added to a cost."""
 FLOAT_CEILING = 1e300
 MAX_MATRIX_JOBS = 20_000
 MAX_FURNACE_JOBS = 50_000_000
@@ -189,7 +189,7 @@ def _float_parts(arrays: tuple[Array, ...]) -> Iterator[Array]:
         yield from (flat[16:][rows] for rows in blocks(len(flat) - 16))
 
 
-def ticks(values: Array, decimals: int | None) -> Array:
+def to_scaled(values: Array, decimals: int | None) -> Array:
     """Values in the unit that a problem computes in; may return its argument."""
     if decimals is None:
         return values.astype(np.float64, copy=False)

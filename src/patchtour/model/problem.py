@@ -20,7 +20,7 @@ class Problem(ABC):
     """Jobs to run once each on one line.
 
     Members that start with an underscore are shared within the package but are not public. They work in
-    ticks of 10**-_decimals, or in plain floats where `_decimals` is None.
+    integers scaled by 10**_decimals, or in plain floats where `_decimals` is None.
     """
 
     kind: ClassVar[str]
@@ -102,7 +102,7 @@ class Problem(ABC):
     def _total(self, order: Ints) -> Number:
         if self._decimals is None:
             return math.fsum(leg.sum() for leg in self._legs(order))
-        return sum(map(_sum_of_ticks, self._legs(order)))
+        return sum(map(_scaled_sum, self._legs(order)))
 
     def _slack(self, order: Ints) -> Number:
         """How far below an order's total a bound may lie and still prove it optimal."""
@@ -111,7 +111,7 @@ class Problem(ABC):
         return TOLERANCE * math.fsum(abs(leg).sum() for leg in self._legs(order))
 
     def _value(self, total: Number) -> Number:
-        """Ticks in the user's unit."""
+        """A scaled total in the user's unit."""
         return total / int(10**self._decimals) if self._decimals else total
 
     def _as_listed(self) -> Ints:
@@ -160,7 +160,7 @@ class Problem(ABC):
         return int(job)
 
 
-def _sum_of_ticks(legs: Array) -> Number:
+def _scaled_sum(legs: Array) -> Number:
     if len(legs) > _FEW:
         return int(legs.sum()) if legs.max() < FORBIDDEN else math.inf
     values: list[int] = legs.tolist()

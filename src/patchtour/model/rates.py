@@ -104,7 +104,7 @@ class Bands:
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
-    """What it costs to change the furnace's temperature, in the problem's ticks."""
+    """What it costs to change the furnace's temperature, in the problem's scaled integers."""
 
     heating: Bands
     cooling: Bands

@@ -44,12 +44,12 @@ class Decimals:
     is_ascii = True
     width = 22
 
-    def __init__(self, ticks: Ints, places: int = 0, mark: str = ".") -> None:
-        self._ticks, self._places, self._mark = ticks, places, mark
+    def __init__(self, scaled: Ints, places: int = 0, mark: str = ".") -> None:
+        self._scaled, self._places, self._mark = scaled, places, mark
 
     def block(self, rows: Ints) -> Array:
-        ticks = self._ticks[rows]
-        rest, begun = abs(ticks), np.zeros(len(rows), dtype=bool)
+        scaled = self._scaled[rows]
+        rest, begun = abs(scaled), np.zeros(len(rows), dtype=bool)
         backwards = []
         for place in range(-self._places, max(len(str(rest.max())) - self._places, 1)):
             higher = rest // 10
@@ -61,8 +61,8 @@ class Decimals:
             if place == -1:
                 backwards.append(_where(begun, ord(self._mark)))
             rest = higher
-        if ticks.min() < 0:
-            backwards.append(_where(ticks < 0, ord("-")))
+        if scaled.min() < 0:
+            backwards.append(_where(scaled < 0, ord("-")))
         return np.array(backwards[::-1]).T
 
 

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from patchtour.model import Problem
-from patchtour.model.numbers import Array, Ints, blocks, decimals_of, ticks
+from patchtour.model.numbers import Array, Ints, blocks, decimals_of, to_scaled
 from patchtour.report.characters import Decimals, Texts, joined
 from patchtour.report.sheet import Cells, Sheet
 
@@ -51,7 +51,7 @@ def _exact(cells: Cells, decimal: str) -> Decimals | None:
     if not isinstance(cells, np.ndarray) or cells.dtype.kind not in "if" or not np.isfinite(cells).all():
         return None
     places = decimals_of(cells)
-    return None if places is None else Decimals(ticks(cells, places), places, decimal)
+    return None if places is None else Decimals(to_scaled(cells, places), places, decimal)
 
 
 def _texts(cells: Cells, separator: str, decimal: str) -> Texts:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, Status
-from patchtour.model.certificates.matrix import Bottleneck
+from patchtour.model.certificates.matrix import HallViolator
 from patchtour.model.numbers import Ints, Number
 from patchtour.report.dead_ends import dead_end
 from patchtour.report.text import at_most, counted, job_names, number, percent
@@ -145,7 +145,7 @@ class Summary:
         if solution.status == Status.OPTIMAL:
             return proof
         if solution.status == Status.INFEASIBLE:
-            if isinstance(solution.certificate, Bottleneck):
+            if isinstance(solution.certificate, HallViolator):
                 proof = dead_end(self.problem, solution.certificate)
             return f"Every order makes a forbidden changeover. {proof}"
         if solution.cost is None:

@@ -12,7 +12,7 @@ from patchtour.model.problem import Problem
 from patchtour.model.solution import METHODS
 from patchtour.runtime.clock import Clock, OutOfTime
 from patchtour.runtime.threads import cores
-from patchtour.solver.record import Record
+from patchtour.solver.incumbent import OrderIncumbent
 
 
 def solve(
@@ -39,27 +39,27 @@ def solve(
     """
     _check_options(time_limit, method, seed, threads, progress)
     clock = Clock(time_limit)
-    record = Record(
+    orders = OrderIncumbent(
         problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress
     )
     try:
-        _route(record, method, int(seed), cores() if threads is None else int(threads))
+        _dispatch(orders, method, int(seed), cores() if threads is None else int(threads))
     except OutOfTime:
         pass
     except KeyboardInterrupt as interrupt:
-        interrupt.solution = record.solution()  # type: ignore[attr-defined]
+        interrupt.solution = orders.solution()  # type: ignore[attr-defined]
         raise
-    return record.solution()
+    return orders.solution()
 
 
-def _route(record: Record, method: str, seed: int, threads: int) -> None:
+def _dispatch(orders: OrderIncumbent, method: str, seed: int, threads: int) -> None:
     # Each solver is imported here, so that a process loads only the compiled code that it runs.
-    problem = record.problem
+    problem = orders.problem
     furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem
     if isinstance(furnace, Furnace) and method in ("auto", "gilmore-gomory"):
         from patchtour.solver.furnaces import solve_as_furnace
 
-        solve_as_furnace(record, furnace, threads)
+        solve_as_furnace(orders, furnace, threads)
     elif method == "gilmore-gomory":
         raise InputError(
             'method "gilmore-gomory" needs a furnace, or a flow shop of one or two machines. '
@@ -68,7 +68,7 @@ def _route(record: Record, method: str, seed: int, threads: int) -> None:
     else:
         from patchtour.solver.tables import solve_as_table
 
-        solve_as_table(record, method, seed, threads)
+        solve_as_table(orders, method, seed, threads)
 
 
 def _check_options(time_limit: Any, method: Any, seed: Any, threads: Any, progress: Any) -> None:

@@ -1,19 +1,21 @@
-"""The route for furnaces, and for flow shops that are furnaces in disguise."""
+"""Solving a furnace, or a flow shop of one or two machines, which is equivalent to one."""
 
+from patchtour.algorithms.gilmore_gomory import FurnaceResult, solve_furnace
 from patchtour.model import Furnace
-from patchtour.patching.furnace import Sequenced, solve_furnace
-from patchtour.solver.record import Record
+from patchtour.runtime.log import logged
+from patchtour.solver.incumbent import OrderIncumbent
 
 _METHOD = "gilmore-gomory"
 
 
-def solve_as_furnace(record: Record, furnace: Furnace, threads: int) -> None:
-    def keep(found: Sequenced) -> None:
-        record.offer(found.order, _METHOD)
+def solve_as_furnace(orders: OrderIncumbent, furnace: Furnace, threads: int) -> None:
+    def keep(found: FurnaceResult) -> None:
+        orders.offer(found.order, _METHOD)
         if found.certificate is not None:
-            record.prove(found.certificate, _METHOD)
+            orders.prove(found.certificate, _METHOD)
         else:  # Only a free end is left unproven, and a shop has none: the furnace is the problem itself.
-            record.bound(furnace._value(found.bound))
+            orders.bound(furnace._value(found.bound))
 
-    record.begin(_METHOD)
-    keep(solve_furnace(furnace, record.clock, threads, rescue=keep))
+    orders.begin(_METHOD)
+    with logged("Gilmore-Gomory", orders.describe):
+        keep(solve_furnace(furnace, orders.clock, threads, rescue=keep))

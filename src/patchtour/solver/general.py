@@ -1,51 +1,68 @@
-"""A table without structure: the assignment bound, a patched tour, and then the searches."""
+"""Solving a table without structure. Each step runs only if those before it have left a gap."""
 
-from patchtour.heuristics.assignment import Assignment, assign
-from patchtour.heuristics.cop import contract_or_patch
-from patchtour.heuristics.patch import nearest_neighbours, patch
-from patchtour.heuristics.reach import closed_set
-from patchtour.model.certificates.matrix import AssignmentDuals, Bottleneck
+from patchtour.algorithms.assignment import (
+    Assignment,
+    assign,
+    closed_set,
+    contract_or_patch,
+    nearest_neighbours,
+    patch,
+)
+from patchtour.model.certificates.matrix import AssignmentDuals, HallViolator
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.patching.structured import scheme_tour
-from patchtour.runtime.clock import OutOfTime
+from patchtour.runtime.log import logged
+from patchtour.solver.incumbent import TourIncumbent
 from patchtour.solver.searches import Searches
-from patchtour.solver.standing import Standing
+from patchtour.solver.structure import scheme_tour
 
 
-def solve_any(standing: Standing, method: str, seed: int, threads: int) -> None:
-    weights, clock = standing.cycle.weights, standing.record.clock
-    assignment = _assignment(standing)
-    if method == "gg-scheme":
-        tour = scheme_tour(standing.cycle, assignment.successor, clock)
-    else:
-        tour = (contract_or_patch if method == "cop" else patch)(weights, assignment.successor, clock)
-    standing.offer(tour, "patch")
-    if standing.tour is None:
-        _refute(standing, closed_set(weights))
+def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
+    with logged("assignment", tours.orders.describe):
+        assignment = _assignment(tours)
+    if tours.settled or not assignment.complete:
+        return
+    tour = _patched(tours, assignment, method)
     if method in ("gg-scheme", "patch", "cop"):
         return
-    searches = Searches(standing, assignment, tour, seed, threads)
-    if method == "auto":
-        searches.deepen_briefly()
+    searches = Searches(tours, assignment, tour, seed, threads)
+    steps = [searches.branch_briefly] if method == "auto" else []
     if method != "local-search":
-        searches.branch_and_cut()
-        searches.deepen()
-    searches.improve()
+        # Branching on the assignment is all in integers, so it stands in if the LP fails.
+        steps += [searches.branch_and_cut, searches.branch_on_assignment]
+    try:
+        for step in *steps, searches.improve:
+            if not tours.settled:
+                step()
+    finally:
+        searches.log()
 
 
-def _assignment(standing: Standing) -> Assignment:
-    """The optimal assignment, with its bound on record."""
-    cycle = standing.cycle
-    assignment = assign(cycle.weights, standing.record.clock)
-    _refute(standing, assignment.crowded)
-    duals = AssignmentDuals(cycle.exponent, assignment.leaving, assignment.entering)
-    standing.bound(assignment.bound, duals, "patch")
-    if not assignment.complete:
-        standing.offer(nearest_neighbours(cycle.weights, assignment.entering), "patch")
-        raise OutOfTime
+def _assignment(tours: TourIncumbent) -> Assignment:
+    """Solve the assignment problem and record its bound. If time runs out first, record a greedy tour."""
+    atsp = tours.atsp
+    assignment = assign(atsp.weights, tours.orders.clock)
+    _refute(tours, assignment.hall_violator)
+    duals = AssignmentDuals(atsp.exponent, assignment.leaving, assignment.entering)
+    tours.bound(assignment.bound, duals, "patch")
+    if not (assignment.complete or tours.settled):
+        tours.offer(nearest_neighbours(atsp.weights, assignment.entering), "patch")
     return assignment
 
 
-def _refute(standing: Standing, nodes: Ints | None) -> None:
+def _patched(tours: TourIncumbent, assignment: Assignment, method: str) -> Ints:
+    """Join the assignment's subtours into a tour, which may hold forbidden arcs."""
+    weights, clock = tours.atsp.weights, tours.orders.clock
+    with logged({"gg-scheme": "patching scheme", "cop": "COP"}.get(method, "Patch"), tours.orders.describe):
+        if method == "gg-scheme":
+            tour = scheme_tour(tours.atsp, assignment.successor, clock)
+        else:
+            tour = (contract_or_patch if method == "cop" else patch)(weights, assignment.successor, clock)
+        tours.offer(tour, "patch")
+        if tours.tour is None:
+            _refute(tours, closed_set(weights))
+    return tour
+
+
+def _refute(tours: TourIncumbent, nodes: Ints | None) -> None:
     if nodes is not None and len(nodes):
-        standing.bound(FORBIDDEN, Bottleneck(standing.cycle.exponent, nodes), "patch")
+        tours.bound(FORBIDDEN, HallViolator(tours.atsp.exponent, nodes), "patch")

@@ -1,7 +1,6 @@
-"""Local search and the exact searches, taking turns.
+"""Local search and the exact searches, taking turns as `time_sharing` says.
 
-Turns go by counted work, roughly in seconds, and never by the clock, so that a run repeats. Each search is
-imported when its turn first comes: HiGHS is slow to load, and many tables never need it.
+Each search is imported when its turn first comes: HiGHS is slow to load, and many tables never need it.
 """
 
 import contextlib
@@ -9,108 +8,124 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from patchtour.exact.network import Network
-from patchtour.heuristics.assignment import Assignment
+from patchtour.algorithms.assignment import Assignment, AssignmentBranchAndBound
+from patchtour.algorithms.common.permutations import subtours
+from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.numbers import Ints
-from patchtour.patching.permutations import subtours
-from patchtour.solver.standing import Standing
+from patchtour.runtime.log import Step, logged
+from patchtour.solver import time_sharing
+from patchtour.solver.incumbent import TourIncumbent
 
 if TYPE_CHECKING:
-    from patchtour.exact.search import BranchAndCut
-    from patchtour.heuristics.search import LocalSearch
+    from patchtour.algorithms.branch_and_cut import BranchAndCut
+    from patchtour.algorithms.local_search import LocalSearch
 
 _EXACT = "branch-and-cut"
-_QUICK_CHECK = 0.5
-"""A tree that would take longer to check is dropped. The LP, given the best tour, finds a smaller one."""
 
 
 class Searches:
-    """A method ends the solve by raising `Settled` or `OutOfTime`. It returns if it can do no more."""
+    """Each method returns once the incumbent is settled, or once it can do no more."""
 
     def __init__(
-        self, standing: Standing, assignment: Assignment, tour: Ints, seed: int, threads: int
+        self, tours: TourIncumbent, assignment: Assignment, tour: Ints, seed: int, threads: int
     ) -> None:
-        self._standing, self._assignment, self._record = standing, assignment, standing.record
-        self._weights, self._start = standing.cycle.weights, ([tour], seed, threads)
+        self._tours, self._assignment, self._orders = tours, assignment, tours.orders
+        self._weights, self._start = tours.atsp.weights, ([tour], seed, threads)
+        self._improvements = 0
+        self._local_step = Step("local search", lambda: f"better tours: {self._improvements}")
+        self._exact_step = Step("branch-and-cut", self._orders.describe)
 
-    def deepen_briefly(self) -> None:
-        """Branch on the assignment, for a small part of what the LP would cost."""
+    def log(self) -> None:
+        self._local_step.log()
+        self._exact_step.log()
+
+    def branch_briefly(self) -> None:
+        """Branch on the assignment, where a small tree is likely to be enough."""
         size = len(self._weights)
-        # A random assignment has about log(size) subtours. With many more, no small tree opens them all.
-        # Nor does it get far among twins, which it tries in every order.
-        few = len(subtours(self._assignment.successor)) <= 4 * math.log(size)
-        if few and 2 * len(self._network) >= size:
-            self.deepen(1e-3 + 1.5e-4 * size + 2e-7 * size**2, _QUICK_CHECK)
+        promising = time_sharing.is_worth_branching(size, len(subtours(self._assignment.successor)))
+        # Among twins it gets nowhere, since it tries them in every order.
+        if promising and 2 * (self._families.max() + 1) >= size:
+            budget = time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size)
+            self.branch_on_assignment(budget, time_sharing.QUICK_CHECK)
 
-    def deepen(self, budget: float = math.inf, check_within: float = math.inf) -> None:
-        from patchtour.exact.deepening import Deepening
-
-        standing = self._standing
-        search = Deepening(self._weights, self._assignment, standing)
-        for _ in search.steps():
-            self._record.pulse()
-            if search.work > budget:
-                break
-        tree = search.certificate(standing.cycle.exponent, check_within)
-        standing.bound(search.bound if tree is None else tree.cutoff, tree, _EXACT)
+    def branch_on_assignment(self, budget: float = math.inf, check_within: float = math.inf) -> None:
+        tours = self._tours
+        with logged("assignment branch-and-bound", self._orders.describe):
+            search = AssignmentBranchAndBound(self._weights, self._assignment, tours)
+            for _ in search.steps():
+                if tours.settled:
+                    return
+                self._orders.checkpoint()
+                if search.work > budget:
+                    break
+            tree = search.certificate(tours.atsp.exponent, check_within)
+            tours.bound(search.bound if tree is None else tree.cutoff, tree, _EXACT)
 
     def branch_and_cut(self) -> None:
-        """Returns only if the LP has failed."""
-        self._improve_for(4e-5 * len(self._weights) + 5e-8 * self._weights.size)
-        from patchtour.exact.lp import Unreliable
-        from patchtour.exact.proof import certificate
-        from patchtour.exact.search import BranchAndCut
+        """Leaves the incumbent unsettled only if the LP fails."""
+        tours, prices = self._tours, (self._assignment.leaving, self._assignment.entering)
+        self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, len(self._weights)))
+        if tours.settled:
+            return
+        from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable, LpFailure
 
-        standing, network = self._standing, self._network
-        search = BranchAndCut(network, standing, self._record.clock)
-        bound, owed, counted, due = search.bound, 0.0, 0.0, 0.0
-        with contextlib.suppress(Unreliable):
-            for _ in search.steps():
-                if search.work > due:
-                    standing.bound(bound := search.bound, None, _EXACT)
-                    due = search.work + min(search.work / 10, 0.05)
-                self._record.pulse()
-                owed += (search.work - counted) * self._share(search, bound)
-                owed, counted = owed - self._improve_for(owed), search.work
-            tree = certificate(search.root, network, standing.cycle.exponent, standing.cutoff)
-            standing.bound(tree.cutoff, tree, _EXACT)
+        with self._exact_step.turn():
+            table = FamilyTable.merged(self._weights, self._families, *prices)
+            search = BranchAndCut(table, tours, self._orders.clock)
+        with contextlib.suppress(LpFailure):
+            self._take_turns(search)
+            if not tours.settled:
+                tree = search.certificate(tours.atsp.exponent)
+                tours.bound(tree.cutoff, tree, _EXACT)
 
     def improve(self) -> None:
-        while not self._local.stalled:
-            self._step()
+        while not (self._local.stalled or self._tours.settled):
+            self._improve_once()
+
+    def _take_turns(self, search: "BranchAndCut") -> None:
+        steps, bound, owed, counted, due = search.steps(), search.bound, 0.0, 0.0, 0.0
+        while not self._tours.settled:
+            with self._exact_step.turn():
+                if next(steps, True) or self._tours.settled:
+                    return
+            if search.work > due:
+                self._tours.bound(bound := search.bound, None, _EXACT)
+                due = search.work + min(search.work / 10, time_sharing.BOUND_INTERVAL)
+            self._orders.checkpoint()
+            owed += (search.work - counted) * self._share(search, bound)
+            owed, counted = owed - self._improve_for(owed), search.work
 
     def _share(self, search: "BranchAndCut", bound: int) -> float:
-        """Local search's work for each unit of the LP's: the further off a proof looks, the more."""
         if self._local.stalled:
-            return 0.05
-        # The root gives most of the bound, so it is never starved; nor is a proof that is all that is left.
-        cutoff, most = self._standing.cutoff, 6 if search.root.children else 1.5
-        if cutoff - bound < abs(cutoff) / 4000:
-            most = 0.3
-        return min(0.15 + search.work / 5 + (search.cuts / 400) ** 2, most)
+            return time_sharing.STALLED_SHARE
+        return time_sharing.local_search_share(
+            search.work, search.cuts, search.has_branched, bound, self._tours.cutoff
+        )
 
     @cached_property
-    def _network(self) -> Network:
-        return Network.merged(self._weights, self._assignment)
+    def _families(self) -> Ints:
+        return twin_families(self._weights)
 
     @cached_property
     def _local(self) -> "LocalSearch":
-        from patchtour.heuristics.search import LocalSearch
+        from patchtour.algorithms.local_search import LocalSearch
 
         return LocalSearch(self._weights, self._assignment.leaving, self._assignment.entering, *self._start)
 
     def _improve_for(self, work: float) -> float:
         """Returns the work done, which may be more."""
         before = self._local.work
-        while self._local.work - before < work:
-            self._step()
+        while self._local.work - before < work and not self._tours.settled:
+            self._improve_once()
         return self._local.work - before
 
-    def _step(self) -> None:
+    def _improve_once(self) -> None:
         """A slice of local search, from the best tour of any method."""
-        standing, local = self._standing, self._local
-        self._record.pulse()
-        if standing.tour is not None and standing.tour is not local.tour:
-            local.offer(standing.tour)
-        local.step(self._record.clock)
-        standing.offer(local.tour, "local-search")
+        tours, local, before = self._tours, self._local, self._tours.cutoff
+        self._orders.checkpoint()
+        with self._local_step.turn():
+            if tours.tour is not None and tours.tour is not local.tour:
+                local.offer(tours.tour)
+            local.step(self._orders.clock)
+            tours.offer(local.tour, "local-search")
+        self._improvements += tours.cutoff < before

@@ -1,33 +1,31 @@
-"""The route for tables: each step runs only if the cheaper ones before it have left a gap."""
+"""Solving a table: by its structure if it has any, and else by the general methods."""
 
-import contextlib
-
-from patchtour.model.cycle import Cycle
-from patchtour.patching.structured import solve_structured
-from patchtour.solver.record import Record
-from patchtour.solver.standing import Settled, Standing
+from patchtour.model.atsp import AtspInstance
+from patchtour.runtime.log import logged
+from patchtour.solver.incumbent import OrderIncumbent, TourIncumbent
+from patchtour.solver.structure import solve_structured
 
 
-def solve_as_table(record: Record, method: str, seed: int, threads: int) -> None:
-    cycle = Cycle(record.problem)
+def solve_as_table(orders: OrderIncumbent, method: str, seed: int, threads: int) -> None:
+    atsp = AtspInstance(orders.problem)
     if method in ("auto", "gg-scheme"):
-        _by_structure(record, cycle)
-    while not record.best.proven:
+        _by_structure(orders, atsp)
+    while not orders.best.proven:
         # Imported late, so that a table with structure loads no compiled code.
-        from patchtour.solver.general import solve_any
+        from patchtour.solver.general import solve_general
 
-        standing = Standing(record, cycle)
-        with contextlib.suppress(Settled):
-            solve_any(standing, method, seed, threads)
-        if record.best.proven or (finer := standing.finer()) is None:
+        tours = TourIncumbent(orders, atsp)
+        solve_general(tours, method, seed, threads)
+        if orders.best.proven or (finer := tours.finer()) is None:
             return
-        cycle = finer
+        atsp = finer
 
 
-def _by_structure(record: Record, cycle: Cycle) -> None:
-    found = solve_structured(cycle, record.clock)
-    if found is not None:
-        standing = Standing(record, found.cycle)
-        with contextlib.suppress(Settled):
-            standing.offer(found.tour, "gg-scheme")
-            standing.bound(found.bound, found.certificate, "gg-scheme")
+def _by_structure(orders: OrderIncumbent, atsp: AtspInstance) -> None:
+    found = None
+    with logged("Monge recognition", lambda: "no structure" if found is None else orders.describe()):
+        found = solve_structured(atsp, orders.clock)
+        if found is not None:
+            tours = TourIncumbent(orders, found.atsp)
+            tours.offer(found.tour, "gg-scheme")
+            tours.bound(found.bound, found.certificate, "gg-scheme")

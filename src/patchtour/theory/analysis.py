@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.algorithms.common.permutations import inverse
+from patchtour.algorithms.common.permuted_matrix import density
+from patchtour.algorithms.monge.recognition import monge_orders, recognise
 from patchtour.model.numbers import Array
-from patchtour.patching.arranged import density
-from patchtour.patching.permutations import inverse
-from patchtour.patching.recognition import monge_orders, recognise
 from patchtour.runtime.clock import Clock, OutOfTime
 from patchtour.theory.conditions import REPAIRED_THEOREM, Conditions
 from patchtour.theory.counterexamples import counterexample

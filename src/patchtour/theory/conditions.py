@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable
 from functools import cached_property
 
-from patchtour.patching.demidenko import is_demidenko
+from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.runtime.clock import OutOfTime
 from patchtour.theory import necessary, sufficient
 from patchtour.theory.relative import Breach, Relative

@@ -9,8 +9,8 @@ from itertools import islice
 
 import numpy as np
 
+from patchtour.algorithms.common.permutations import circuit, inverse, subtours
 from patchtour.model.numbers import Array, Ints
-from patchtour.patching.permutations import circuit, inverse, subtours
 from patchtour.runtime.clock import GRACE
 from patchtour.theory.conditions import Conditions
 from patchtour.theory.relative import Breach, Relative

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.algorithms.common import permuted_matrix
+from patchtour.algorithms.common.permuted_matrix import PermutedMatrix
+from patchtour.algorithms.gg_scheme.pyramidal import best_patching
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Number
-from patchtour.patching import arranged
-from patchtour.patching.arranged import Arranged
-from patchtour.patching.pyramidal import best_patching
 from patchtour.runtime.clock import Clock
 from patchtour.theory.table import Table, indices, permutation, with_diagonal
 
@@ -27,7 +27,7 @@ def density(costs: Any, assignment: Any = None) -> Array:
 
 
 def density_of(table: Table, permuted: Array) -> Array:
-    cells = arranged.density(permuted)
+    cells = permuted_matrix.density(permuted)
     return table.unscaled(cells * (abs(cells) > table.noise))
 
 
@@ -53,7 +53,7 @@ def patch_cost(costs: Any, patches: Any, assignment: Any = None) -> Number:
     table, permuted = _permuted(costs, assignment)
     used = np.zeros(len(table) - 1, dtype=bool)
     used[indices(patches, "patches", len(used))] = True
-    matrix = Arranged.as_given(permuted)
+    matrix = PermutedMatrix.as_given(permuted)
     return table.value(matrix.added(best_patching(matrix, used, Clock())))
 
 

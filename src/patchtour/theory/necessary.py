@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from patchtour.algorithms.common.permutations import patched, subtours
 from patchtour.model.numbers import Array, Ints
-from patchtour.patching.permutations import patched, subtours
 from patchtour.runtime.clock import GRACE
 from patchtour.theory.relative import Breach, Relative, square
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.algorithms.common import permutations
+from patchtour.algorithms.common.disjoint_sets import DisjointSets
+from patchtour.algorithms.gg_scheme.pseudograph import Pseudograph
 from patchtour.model.numbers import Ints
-from patchtour.patching import permutations
-from patchtour.patching.graph import Forest, Graph
 from patchtour.theory import table
 from patchtour.theory.results import IntersectionGraph, PatchingGraph
 
@@ -113,9 +114,9 @@ def spanning_tree(assignment: Any, order: Any) -> list[list[int]]:
     successor = table.permutation(assignment, "assignment")
     tour = permutations.circuit(table.permutation(order, "order", len(successor)), len(successor))
     components = overlapping(permutations.subtours(permutations.inverse(successor)[tour]))
-    graph = Graph(successor)
+    graph = Pseudograph(successor)
     subtour = graph.subtour.tolist()
-    forest = Forest(graph.vertices)
+    forest = DisjointSets(graph.vertices)
     # The permutation joins all subtours, so some of its own arcs are a spanning tree, but of longer edges.
     arcs = [(min(arc), max(arc)) for part in components for cycle in part for arc in pairwise(cycle)]
     tree = [(low, high) for low, high in arcs if forest.join(subtour[low], subtour[high])]
@@ -126,13 +127,13 @@ def spanning_tree(assignment: Any, order: Any) -> list[list[int]]:
     return [patches[start:stop].tolist() for start, stop in pairwise(starts)]
 
 
-def _shortened(tree: list[tuple[int, int]], stops: Ints, graph: Graph) -> list[tuple[int, int]]:
+def _shortened(tree: list[tuple[int, int]], stops: Ints, graph: Pseudograph) -> list[tuple[int, int]]:
     """Trade each edge for a step between neighbouring stops on its way. One of them must mend the tree."""
     subtour, tree = graph.subtour.tolist(), list(tree)
     for place, (low, high) in enumerate(tree):
         way = stops[np.searchsorted(stops, low) : np.searchsorted(stops, high) + 1].tolist()
         if len(way) > 2:
-            rest = Forest(graph.vertices)
+            rest = DisjointSets(graph.vertices)
             for one, other in tree[:place] + tree[place + 1 :]:
                 rest.join(subtour[one], subtour[other])
             tree[place] = next(step for step in pairwise(way) if rest.join(*(subtour[job] for job in step)))

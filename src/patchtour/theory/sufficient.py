@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from patchtour.patching.arranged import density
+from patchtour.algorithms.common.permuted_matrix import density
 from patchtour.theory.relative import Breach, Relative, square
 
 _Block = tuple[int, int, int, int, int]

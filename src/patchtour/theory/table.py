@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 
 from patchtour.model import Changeovers, InputError
-from patchtour.model.numbers import FLOAT_CEILING, TOLERANCE, Array, Ints, Number, decimals_of, refuse, ticks
+from patchtour.model.numbers import (
+    FLOAT_CEILING,
+    TOLERANCE,
+    Array,
+    Ints,
+    Number,
+    decimals_of,
+    refuse,
+    to_scaled,
+)
 
 _ROUNDING = 2.0**-46
 """Sums of a few floats that agree to this share of the largest are taken to be equal."""
@@ -32,7 +41,7 @@ class Table:
         # Leave room for the scheme's sums, which run to a few weights for each job.
         room = 2**62 // (4 * len(values) + 16) // (2 * len(values) + 1 if blocked else 1)
         self._decimals, self._exponent, self.noise = decimals_of(finite), 0, 0
-        weights = self._rounded(finite, room) if self._decimals is None else ticks(finite, self._decimals)
+        weights = self._rounded(finite, room) if self._decimals is None else to_scaled(finite, self._decimals)
         self.largest = max(int(weights.max()), -int(weights.min()))
         self.weights = weights.astype(np.int64 if self.largest <= room else object, copy=False)
         if blocked:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.algorithms.common.diagonal import starting_from
+from patchtour.algorithms.common.permutations import patch_order
+from patchtour.algorithms.common.permuted_matrix import PermutedMatrix
+from patchtour.algorithms.gg_scheme.algorithm_1 import scheme
+from patchtour.algorithms.gg_scheme.pyramidal import best_patching
 from patchtour.model import InputError
 from patchtour.model.numbers import Ints
-from patchtour.patching.arranged import Arranged
-from patchtour.patching.diagonal import starting_from
-from patchtour.patching.permutations import patch_order
-from patchtour.patching.pyramidal import best_patching
-from patchtour.patching.scheme import scheme
 from patchtour.runtime.clock import Clock
 from patchtour.theory.results import SchemeTour, Tour
 from patchtour.theory.table import Table, changeovers, permutation
@@ -27,7 +27,7 @@ def pyramidal_tour(costs: Any) -> Tour:
     ([0, 2, 3, 1], 4)
     """
     table = changeovers(costs)
-    matrix = Arranged.as_given(table.weights)
+    matrix = PermutedMatrix.as_given(table.weights)
     order = matrix.tour(best_patching(matrix, np.ones(len(table) - 1, dtype=bool), Clock()))
     return Tour(order, table.cost(order))
 

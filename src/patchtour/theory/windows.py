@@ -8,10 +8,10 @@ from itertools import combinations, product
 
 import numpy as np
 
+from patchtour.algorithms.common.permutations import circuit, inverse
+from patchtour.algorithms.common.permuted_matrix import PermutedMatrix, density
+from patchtour.algorithms.gg_scheme.pyramidal import pyramidal_tours
 from patchtour.model.numbers import Array, Ints
-from patchtour.patching.arranged import Arranged, density
-from patchtour.patching.permutations import circuit, inverse
-from patchtour.patching.pyramidal import pyramids
 from patchtour.runtime.clock import GRACE
 from patchtour.theory import enumerations
 from patchtour.theory.circuits import Circuits
@@ -42,7 +42,9 @@ class Window:
     def _runs(self) -> list[list[int]]:
         """Entry [s][k] is D[S] for the k + 1 patches from s."""
         starts = np.arange(self.size - 1)
-        best = pyramids(Arranged.as_given(self._weights), starts, self.size - 1 - starts, self._clock)
+        best = pyramidal_tours(
+            PermutedMatrix.as_given(self._weights), starts, self.size - 1 - starts, self._clock
+        )
         runs: list[list[int]] = best.weights.tolist()
         return runs
 

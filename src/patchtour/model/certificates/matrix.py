@@ -16,11 +16,15 @@ class AssignmentDuals(MatrixCertificate):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bottleneck(MatrixCertificate):
+class HallViolator(MatrixCertificate):
     """No order exists: `nodes` have fewer possible successors than members, or none outside themselves."""
 
     kind = "bottleneck"
     nodes: Ints
+
+
+Bottleneck = HallViolator
+"""The name under which version 1.0 pickled it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,1 @@
+"""Separation algorithms: each finds the violated inequalities of one class."""

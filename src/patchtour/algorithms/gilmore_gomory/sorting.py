@@ -1,0 +1,25 @@
+"""A stable sort that returns both the sorted values and where each came from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from patchtour.model.numbers import Array
+from patchtour.runtime import lazy_kernel
+from patchtour.runtime.clock import Clock
+
+
+class Ranking(NamedTuple):
+    origin: Array
+    """The index of each sorted value, as int32. Ties keep their order."""
+    values: Array
+
+
+def ranking(values: Array, clock: Clock) -> Ranking:
+    """Sort a contiguous int64 or float64 array."""
+    if len(values) <= lazy_kernel.INTERPRETED:
+        origin = values.argsort(kind="stable")
+        return Ranking(origin.astype(np.int32), values[origin])
+    from patchtour.algorithms.gilmore_gomory.radix_sort import radix_sort
+
+    return Ranking(*radix_sort(values, clock))

@@ -1,1 +1,0 @@
-"""Branch-and-cut: the proof for tables with no structure."""

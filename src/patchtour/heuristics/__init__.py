@@ -1,1 +1,0 @@
-"""Good orders for any table: the assignment bound, Patch, COP and local search."""

@@ -1,1 +1,0 @@
-"""Gilmore-Gomory patching: the furnace algorithm, the general scheme, and finding where it applies."""

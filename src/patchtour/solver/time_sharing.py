@@ -1,0 +1,54 @@
+"""How the searches share their time. Every constant of that policy is here.
+
+Time is counted as *work*: each search estimates the seconds that its operations take on one core. Decisions
+go by that count and never by the clock, so that the same seed gives the same run on any machine.
+"""
+
+import math
+
+# Branch-and-bound on the assignment, tried before the LP.
+
+FEW_SUBTOURS = 4
+"""Times log(nodes), which is about what a random assignment has. With more, no small tree opens them all."""
+BRIEF_BRANCHING = 1e-3, 1.5e-4, 2e-7
+"""Its work, as a polynomial in the nodes: a small part of what the first LP would cost."""
+QUICK_CHECK = 0.5
+"""A tree that takes more seconds to check is dropped. Given the best tour, the LP finds a smaller one."""
+
+# Local search beside branch-and-cut. A share is its work for each unit of the LP's.
+
+HEAD_START = 0, 4e-5, 5e-8
+"""Its work before the LP, as a polynomial in the nodes. With a good tour, most arcs can be ruled out."""
+FIRST_SHARE = 0.15
+"""Most tables are proven soon, and then more would only delay the proof."""
+WORK_FOR_A_SHARE = 5
+"""The share grows by one for each so many seconds of LP work: a long search is less likely to end."""
+CUTS_FOR_A_SHARE = 400
+"""It grows with the square of the cuts in these units, since a large LP is a sign of a hard table."""
+MOST_SHARE_AT_THE_ROOT = 1.5
+"""The root gives most of the bound, so it is never starved."""
+MOST_SHARE_IN_THE_TREE = 6
+"""Where no proof is in reach, the order matters more than the bound."""
+NEAR_A_PROOF = 4000
+"""With a gap of less than one part in this many, a better tour is unlikely and only the proof is left."""
+MOST_SHARE_NEAR_A_PROOF = 0.3
+STALLED_SHARE = 0.05
+"""A search that has stopped finding anything is kept going, in case the LP hands it a new tour."""
+BOUND_INTERVAL = 0.05
+"""The most work between two reports of the LP's bound. Finding it takes a pass over the open nodes."""
+
+
+def is_worth_branching(nodes: int, subtours: int) -> bool:
+    return subtours <= FEW_SUBTOURS * math.log(nodes)
+
+
+def work_for(polynomial: tuple[float, float, float], nodes: int) -> float:
+    return polynomial[0] + polynomial[1] * nodes + polynomial[2] * nodes**2
+
+
+def local_search_share(work: float, cuts: int, has_branched: bool, bound: int, cutoff: int) -> float:
+    """The further off a proof looks, the larger the share."""
+    most = MOST_SHARE_IN_THE_TREE if has_branched else MOST_SHARE_AT_THE_ROOT
+    if cutoff - bound < abs(cutoff) / NEAR_A_PROOF:
+        most = MOST_SHARE_NEAR_A_PROOF
+    return min(FIRST_SHARE + work / WORK_FOR_A_SHARE + (cuts / CUTS_FOR_A_SHARE) ** 2, most)

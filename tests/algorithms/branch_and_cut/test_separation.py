@@ -1,0 +1,103 @@
+"""Cuts against enumeration: none that is violated is missed, and none that is found cuts off a tour."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+from tables import KINDS
+
+import patchtour as pt
+from patchtour.algorithms.assignment.shortest_paths import assign
+from patchtour.algorithms.branch_and_cut.clusters import Clusters
+from patchtour.algorithms.branch_and_cut.cuts.subtours import SupportGraph, laminar_family
+from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
+from patchtour.algorithms.branch_and_cut.families import FamilyTable
+from patchtour.algorithms.branch_and_cut.rows import counts, packed, within
+from patchtour.algorithms.common.twins import twin_families
+from patchtour.model.atsp import AtspInstance
+from patchtour.runtime.clock import Clock
+
+
+def blend(random, families, parts):
+    """A mixture of random permutations of the nodes, as flow between their families."""
+    flow = np.zeros((families.max() + 1,) * 2)
+    for share in random.dirichlet(np.ones(parts) * 50):
+        np.add.at(flow, (families, random.permutation(families)), share)
+    return flow
+
+
+def support_of(flow, symmetric=False):
+    flow = np.triu(flow) + np.tril(flow, -1).T if symmetric else flow
+    tails, heads = (ends.copy() for ends in flow.nonzero())
+    return SupportGraph(tails, heads, flow[tails, heads])
+
+
+def network_of(families, symmetric):
+    count = families.max() + 1
+    weights = np.random.default_rng(0).integers(50, size=(count, count))
+    return FamilyTable(families, np.bincount(families), weights, *np.zeros((2, count), np.int64), symmetric)
+
+
+def test_the_least_cut_is_among_the_nested_sets():
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        count = int(random.integers(3, 9))
+        flow = blend(random, np.arange(count), int(random.integers(1, 5)))
+        sets = [list(nodes) for size in range(1, count) for nodes in combinations(range(count), size)]
+        least = min(len(nodes) - flow[np.ix_(nodes, nodes)].sum() for nodes in sets)
+        nest = laminar_family(support := support_of(flow), count)
+        rows = nest.rows(nest.violated(1e-3), np.ones(count, dtype=np.int64))
+        excess = counts(rows, *support, count) - rows.limits
+        assert excess.max(initial=0) == pytest.approx(1 - least, abs=1e-3), seed
+        assert (excess > 0).all(), seed
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("families", [np.arange(7), np.array([0, 1, 1, 2, 3, 3, 4])], ids=["plain", "twins"])
+def test_half_sums_cut_off_the_point_and_no_tour(families, symmetric):
+    network, found = network_of(families, symmetric), set()
+    count = len(network)
+    sets = packed(
+        [within(nodes, network.sizes) for size in (1, 2, 3) for nodes in combinations(range(count), size)]
+    )
+    for seed in range(300):
+        support = support_of(blend(np.random.default_rng(seed), families, 2), symmetric)
+        if (counts(sets, *support, count) <= sets.limits + 1e-9).all():
+            rows = zero_half_cuts(network, support, sets, 5, 0.05)
+            assert all(counts(packed(rows), *support, count) > packed(rows).limits + 0.04), seed
+            found.update(rows)
+    assert found or symmetric
+    cuts = packed(list(found))
+    for rest in permutations(families[1:]):
+        tails = np.array([0, *rest])
+        assert (counts(cuts, tails, np.roll(tails, -1), np.ones(7), count) <= cuts.limits).all()
+
+
+def test_the_comb_of_two_triangles_is_found():
+    flow = np.kron(np.eye(2), np.triu(np.full((3, 3), 0.5), 1)) + np.eye(6, k=3)
+    network, support = network_of(np.arange(6), symmetric=True), support_of(flow)
+    teeth = packed([within([node, node + 3], network.sizes) for node in range(3)])
+    combs = packed(zero_half_cuts(network, support, teeth, 1, 0.05))
+    assert (counts(combs, *support, 6).tolist(), combs.limits.tolist()) == ([4.5], [4])
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_clusters_report_the_true_count_of_each_row(symmetric):
+    network = network_of(families := np.arange(20), symmetric)
+    clusters = Clusters(network, *np.triu_indices(20, 1))
+    support = support_of(blend(np.random.default_rng(1), families, 3), symmetric)
+    rows, flows = zip(*clusters.fractional(support, 30), strict=True)
+    assert counts(packed(rows), *support, 20) == pytest.approx(flows)
+
+
+@pytest.mark.parametrize("kind", ["families", "symmetric families", "forbidden families", "tied"])
+def test_twins_are_exactly_the_nodes_that_can_be_swapped(kind):
+    for seed in range(40):
+        weights = AtspInstance(pt.Changeovers(KINDS[kind](np.random.default_rng(seed), 8))).weights
+        duals = assign(weights, Clock())
+        network = FamilyTable.merged(weights, twin_families(weights), duals.leaving, duals.entering)
+        for one, other in combinations(range(8), 2):
+            swap = np.arange(8)
+            swap[[one, other]] = other, one
+            twins = (weights[np.ix_(swap, swap)] == weights).all()
+            assert twins == (network.families[one] == network.families[other]), seed
