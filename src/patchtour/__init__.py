@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from patchtour import theory
     from patchtour.batch import solve_many
     from patchtour.checker import Verdict, verify
-    from patchtour.formats import read
+    from patchtour.io import read
     from patchtour.model import (
         Changeovers,
         Furnace,
@@ -42,7 +42,7 @@ __all__ = [
 _HOMES = {
     "Verdict": "checker",
     "verify": "checker",
-    "read": "formats",
+    "read": "io",
     "solve": "solver",
     "solve_many": "batch",
 }

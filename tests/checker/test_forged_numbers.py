@@ -10,10 +10,10 @@ import pytest
 
 import patchtour as pt
 from patchtour.checker.assignment.duals import ROOM
+from patchtour.io.standard import saved_plans
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.base import KINDS
 from patchtour.model.certificates.matrix import LEAF, NARROW
-from patchtour.report import saved
 
 COSTS = np.array([[0, 2, 9], [7, 0, 3], [4, 8, 0]])
 EDGES = [0, 1, ROOM // 2, ROOM - 1, ROOM, ROOM + 1, 2 * ROOM, 2**63 - 1]
@@ -81,9 +81,9 @@ def test_a_status_that_is_an_array():
 
 def test_a_plan_with_two_orders(tmp_path):
     problem, path = pt.Changeovers(COSTS), tmp_path / "plan.json"
-    text = saved.dumps(problem, pt.solve(problem), tmp_path)
+    text = saved_plans.dumps(problem, pt.solve(problem), tmp_path)
     path.write_text(text)
-    assert pt.verify(problem, saved.SavedPlan.load(path).solution(problem))
+    assert pt.verify(problem, saved_plans.SavedPlan.load(path).solution(problem))
     path.write_text(text.replace("{", '{"order": ["1", "3", "2"],', 1))
-    with pytest.raises(saved.BadPlan, match=r'^The plan gives "order" twice'):
-        saved.SavedPlan.load(path)
+    with pytest.raises(saved_plans.BadPlan, match=r'^The plan gives "order" twice'):
+        saved_plans.SavedPlan.load(path)

@@ -6,7 +6,7 @@ from dataclasses import fields
 import pytest
 
 import patchtour as pt
-from patchtour.formats import Options
+from patchtour.io import Options
 
 
 @pytest.mark.parametrize(

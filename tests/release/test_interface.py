@@ -10,7 +10,7 @@ import pytest
 
 import patchtour as pt
 from patchtour.cli import main
-from patchtour.formats.options import Options
+from patchtour.io.options import Options
 from patchtour.model.solution import METHODS
 
 ROUTE = "cyclic=True, first=None, last=None, names=None"

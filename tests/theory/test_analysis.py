@@ -11,8 +11,8 @@ import patchtour as pt
 from benchmarks.monge import FAMILIES, hidden
 from patchtour import theory
 from patchtour.runtime.clock import Clock
-from patchtour.theory.relative import Relative
-from patchtour.theory.windows import Window
+from patchtour.theory.exhaustive.windows import Window
+from patchtour.theory.relative_costs import RelativeCosts
 
 THEOREM_8 = "8.i", "8.ii", "8.iii", "8.iv", "8.v"
 
@@ -68,7 +68,7 @@ def test_the_search_of_every_start_agrees_with_the_slow_one():
     for case in range(150):
         size = 3 + case % 4
         density = near_the_boundary(size, random)
-        window = Window(Relative.of(with_density(density), 0, Clock()), 0, size)
+        window = Window(RelativeCosts.of(with_density(density), 0, Clock()), 0, size)
         assert (window.failing_start() is None) == exact_from_every_start(density)
 
 

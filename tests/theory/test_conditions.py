@@ -10,12 +10,12 @@ from patchtour import theory
 from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.runtime.clock import Clock
 from patchtour.theory.conditions import Conditions
-from patchtour.theory.relative import Relative
-from patchtour.theory.windows import Window
+from patchtour.theory.exhaustive.windows import Window
+from patchtour.theory.relative_costs import RelativeCosts
 
 
 def conditions(density):
-    return Conditions(Relative.of(with_density(density), 0, Clock())).report()
+    return Conditions(RelativeCosts.of(with_density(density), 0, Clock())).report()
 
 
 def test_polynomial_conditions_and_their_witnesses_match_the_literal_loops():
@@ -83,7 +83,7 @@ def test_demidenkos_conditions_make_every_block_pyramidal():
     for _ in range(300):
         costs = with_density(near_the_boundary(8, random))
         if is_demidenko(costs, Clock()):
-            assert Window(Relative.of(costs, 0, Clock()), 0, 8).pyramidal_blocks() is None
+            assert Window(RelativeCosts.of(costs, 0, Clock()), 0, 8).pyramidal_blocks() is None
             met += 1
     assert met > 10
 

@@ -11,13 +11,13 @@ from patchtour import theory
 from patchtour.cli.arguments import reading_options
 from patchtour.cli.console import Console
 from patchtour.cli.exits import Exit
-from patchtour.formats import read
+from patchtour.io import read
 from patchtour.model import Changeovers, Furnace, InputError
 from patchtour.model.errors import suggestion
+from patchtour.model.problem import job_names
 from patchtour.report import files
-from patchtour.report.csv_plan import csv_text
 from patchtour.report.findings import Findings
-from patchtour.report.text import job_names
+from patchtour.report.sheets.csv_plan import csv_text
 
 _MOST_FURNACE_JOBS = 5_000
 
@@ -92,7 +92,7 @@ def _assignment(text: str, table: Changeovers) -> list[int]:
 def _write(path: Path, findings: Findings, console: Console) -> None:
     example = findings.analysis.counterexample
     if path.suffix.lower() == ".html":
-        from patchtour.report.analysis_page import analysis_page
+        from patchtour.report.html.analysis_page import analysis_page
 
         text, advice = analysis_page(findings), ""
     elif example is not None:

@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 from patchtour import __version__
 from patchtour.cli.exits import Exit
-from patchtour.formats.options import CHOICES, Options
+from patchtour.io.options import CHOICES, Options
 from patchtour.model.solution import METHODS
-from patchtour.report.text import plain, sentence
+from patchtour.report.wording import plain, sentence
 
 _EXAMPLES = """examples:
   patchtour solve furnace.csv --heating 3 --cooling 1 --initial 20

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from patchtour.model import InputError
-from patchtour.report.text import plain
+from patchtour.report.wording import plain
 from patchtour.runtime.compiling import compiling
 
 if TYPE_CHECKING:

@@ -8,10 +8,11 @@ from patchtour.cli.arguments import reading_options, search_options
 from patchtour.cli.console import Console
 from patchtour.cli.destinations import Destinations
 from patchtour.cli.exits import Exit
-from patchtour.formats import Options, read_all
+from patchtour.io import Options, read_all
+from patchtour.io.standard import saved_plans
 from patchtour.model import InputError, Problem, Progress, Status
-from patchtour.report import saved, terminal
 from patchtour.report.summary import Summary
+from patchtour.report.text import terminal
 
 
 def run(arguments: Namespace, console: Console) -> Exit:
@@ -29,7 +30,7 @@ def run(arguments: Namespace, console: Console) -> Exit:
     if problems and single and not (arguments.output_dir or arguments.scheduler):
         arguments.time_limit = max(arguments.time_limit - (time.monotonic() - began), 0)
         return _solve_one(problems[0], arguments, destinations, console)
-    from patchtour.cli.many import Batch
+    from patchtour.cli.batch import Batch
 
     return Batch(arguments, destinations, console).run(problems)
 
@@ -55,7 +56,7 @@ def _solve_one(problem: Problem, arguments: Namespace, destinations: Destination
     summary = Summary(problem, solution)
     try:
         if arguments.json:
-            console.say_json(saved.result(problem, solution))
+            console.say_json(saved_plans.result(problem, solution))
         else:
             console.say(terminal.plan(summary))
     finally:  # The files are wanted even if nobody is left to read the text.

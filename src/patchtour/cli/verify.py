@@ -10,12 +10,12 @@ from patchtour.checker import verify
 from patchtour.cli.arguments import reading_options
 from patchtour.cli.console import Console
 from patchtour.cli.exits import Exit
-from patchtour.formats import Options, read, read_all
+from patchtour.io import Options, read, read_all
+from patchtour.io.standard.saved_plans import FILE_OPTIONS, BadPlan, SavedPlan
 from patchtour.model import InputError, Problem
-from patchtour.report import terminal
-from patchtour.report.saved import FILE_OPTIONS, BadPlan, SavedPlan
 from patchtour.report.summary import Summary
-from patchtour.report.text import sentence
+from patchtour.report.text import terminal
+from patchtour.report.wording import sentence
 
 _IN_SUBJECT = ("kind", "heating", "cooling", "initial", "final", "open", "first", "last", *FILE_OPTIONS)
 """The options whose effect the first line of the verdict shows."""

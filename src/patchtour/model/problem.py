@@ -181,3 +181,10 @@ def _checked_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...] |
             if seen.setdefault(name, index) != index:
                 raise InputError(f'names: "{name}" is given to both job {seen[name]} and job {index}.')
     return texts
+
+
+def job_names(problem: Problem, jobs: Ints) -> list[str]:
+    """Jobs go by their names, or else by their positions from 1."""
+    if problem.names is None:
+        return list(map(str, (jobs + 1).tolist()))
+    return list(map(problem.names.__getitem__, jobs.tolist()))

@@ -7,8 +7,9 @@ import numpy as np
 
 from patchtour.model import Changeovers
 from patchtour.model.numbers import Ints
-from patchtour.report import terminal
-from patchtour.report.text import abridged, counted, job_names, number
+from patchtour.model.problem import job_names
+from patchtour.report.text import terminal
+from patchtour.report.wording import abridged, counted, number
 from patchtour.theory.results import Analysis
 
 _HEADLINES = {

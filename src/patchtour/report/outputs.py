@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
+from patchtour.io.standard import saved_plans
 from patchtour.model import InputError, Problem
-from patchtour.report import saved
-from patchtour.report.csv_plan import write_csv
 from patchtour.report.files import whole_file
+from patchtour.report.sheets.csv_plan import write_csv
 from patchtour.report.summary import Summary
-from patchtour.report.tour import tour_text
+from patchtour.report.text.tour import tour_text
 
 _SHEET_ROWS = 1_048_576
 
@@ -30,13 +30,13 @@ def check_fits(path: Path, problem: Problem) -> None:
 
 
 def _workbook(file: BinaryIO, summary: Summary, folder: Path) -> None:
-    from patchtour.report.workbook import write_workbook
+    from patchtour.report.sheets.workbook import write_workbook
 
     write_workbook(file, summary, folder)
 
 
 def _page(file: BinaryIO, summary: Summary, _: Path) -> None:
-    from patchtour.report.plan_page import plan_page
+    from patchtour.report.html.plan_page import plan_page
 
     file.write(plan_page(summary).encode())
 
@@ -46,7 +46,7 @@ WRITERS: dict[str, Callable[[BinaryIO, Summary, Path], object]] = {
     ".csv": lambda file, summary, _: write_csv(file, summary.problem, summary.order),
     ".html": _page,
     ".json": lambda file, summary, folder: file.write(
-        saved.dumps(summary.problem, summary.solution, folder).encode()
+        saved_plans.dumps(summary.problem, summary.solution, folder).encode()
     ),
     ".tour": lambda file, summary, _: file.write(tour_text(summary).encode()),
 }

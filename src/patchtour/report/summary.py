@@ -7,8 +7,9 @@ from functools import cached_property
 from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, Status
 from patchtour.model.certificates.matrix import HallViolator
 from patchtour.model.numbers import Ints, Number
-from patchtour.report.dead_ends import dead_end
-from patchtour.report.text import at_most, counted, job_names, number, percent
+from patchtour.model.problem import job_names
+from patchtour.report.infeasibility import dead_end
+from patchtour.report.wording import at_most, counted, number, percent
 
 _PROOFS = {
     "furnace-tree": "Matching ends to starts by temperature and joining the loops at least cost "

@@ -18,9 +18,9 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from patchtour.runtime import store
+from patchtour.runtime import cache_files
+from patchtour.runtime.cache_key import ingredients
 from patchtour.runtime.compiling import compiling, sheltered
-from patchtour.runtime.ingredients import ingredients
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -83,7 +83,7 @@ class _Cache:
         return f"{function.__module__}.{function.__name__}.{digest[:20]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        data = store.load(self._name(signature))
+        data = cache_files.load(self._name(signature))
         # Finished code needs none of the compiler, which Numba's own cache would load here.
         return data and numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
 
@@ -92,4 +92,4 @@ class _Cache:
             *parts, environments = result._reduce()
             # An environment without constants is never read, and loading one imports its module.
             needed = tuple(environment for environment in environments if environment.consts)
-            store.save(self._name(signature), numba.core.serialize.dumps((*parts, needed)))
+            cache_files.save(self._name(signature), numba.core.serialize.dumps((*parts, needed)))

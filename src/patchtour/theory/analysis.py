@@ -13,12 +13,12 @@ from patchtour.runtime.clock import Clock, OutOfTime
 from patchtour.theory.conditions import REPAIRED_THEOREM, Conditions
 from patchtour.theory.counterexamples import counterexample
 from patchtour.theory.densities import density_of
+from patchtour.theory.exact_table import ExactTable, permutation, with_diagonal, without_diagonal
+from patchtour.theory.exhaustive.windows import MOST_FOR_STARTS
 from patchtour.theory.permutations import patching_graph
-from patchtour.theory.relative import Relative
+from patchtour.theory.relative_costs import RelativeCosts
 from patchtour.theory.results import Analysis, Counterexample, Reordering, Validity
-from patchtour.theory.table import Table, permutation, with_diagonal, without_diagonal
 from patchtour.theory.tours import scheme_tour, started
-from patchtour.theory.windows import MOST_FOR_STARTS
 
 _LEAST_FOR_TOUR = 0.6
 _SUFFICIENT = {
@@ -44,7 +44,7 @@ def analyze(costs: Any, assignment: Any = None, *, time_limit: float | None = 60
     table = with_diagonal(costs)
     start = permutation(assignment, "assignment", len(table))
     permuted, arcs = table.weights.take(start, axis=1), without_diagonal(table.values)
-    conditions = Conditions(Relative.of(permuted, table.noise, clock))
+    conditions = Conditions(RelativeCosts.of(permuted, table.noise, clock))
     verdict, reason, example = _verdict(table.values.take(start, axis=1), start, conditions)
     if verdict == Validity.VALID and table.noise:
         reason += " Differences as small as the rounding of floats were taken to be zero."
@@ -83,7 +83,7 @@ def _verdict(
     return Validity.UNDECIDED, f"{reason} Every start is tried only up to {MOST_FOR_STARTS} jobs.", None
 
 
-def _reordering(table: Table, arcs: Table, clock: Clock) -> Reordering | None:
+def _reordering(table: ExactTable, arcs: ExactTable, clock: Clock) -> Reordering | None:
     """Orders that keep the table's own diagonal are preferred, and the given ones most of all."""
     jobs = np.arange(len(table))
     if density(table.weights).min(initial=0) >= -table.noise:

@@ -7,9 +7,9 @@ from functools import cached_property
 from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.runtime.clock import OutOfTime
 from patchtour.theory import necessary, sufficient
-from patchtour.theory.relative import Breach, Relative
+from patchtour.theory.exhaustive.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window, suspect_windows
+from patchtour.theory.relative_costs import Breach, RelativeCosts
 from patchtour.theory.results import Condition
-from patchtour.theory.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window, suspect_windows
 
 _TRIANGLE = "The squares from i to j and from j+1 to k, with the lesser rectangle between them,"
 _PAIRS = "Patches i and i+1 together cost 0 or more, in either order.", "i"
@@ -49,7 +49,7 @@ _STATEMENTS = {
     ),
     "8.v": _PYRAMIDAL,
 }
-_POLYNOMIAL: dict[str, Callable[[Relative], Breach | None]] = {
+_POLYNOMIAL: dict[str, Callable[[RelativeCosts], Breach | None]] = {
     "4.i": necessary.distant_patches,
     "4.ii": necessary.neighbouring_patches,
     "4.iii": necessary.squares_against_patches,
@@ -69,7 +69,7 @@ REPAIRED_THEOREM = "8.i", "8.ii", "8.iii", "8.iv-repaired", "8.v"
 class Conditions:
     """`outcomes` has None for a condition that holds, a breach for one that fails, and no undecided ones."""
 
-    def __init__(self, relative: Relative) -> None:
+    def __init__(self, relative: RelativeCosts) -> None:
         self.relative = relative
         self.outcomes = {"nonnegative": sufficient.nonnegative(relative)}
         if self.hold("nonnegative"):

@@ -13,11 +13,11 @@ from patchtour.algorithms.common.permutations import circuit, inverse, subtours
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.clock import GRACE
 from patchtour.theory.conditions import Conditions
-from patchtour.theory.relative import Breach, Relative
+from patchtour.theory.exact_table import without_diagonal
+from patchtour.theory.exhaustive.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window
+from patchtour.theory.relative_costs import Breach, RelativeCosts
 from patchtour.theory.results import Counterexample
-from patchtour.theory.table import without_diagonal
 from patchtour.theory.tours import scheme_tour
-from patchtour.theory.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window
 
 _Candidate = tuple[Ints, Ints]
 """A start and a tour, both as successor lists."""
@@ -57,7 +57,7 @@ def _candidates(assignment: Ints, conditions: Conditions) -> Iterator[_Candidate
             yield _widened(*found, window.first, size)
 
 
-def _from_breach(breach: Breach, relative: Relative) -> Iterator[_Candidate]:
+def _from_breach(breach: Breach, relative: RelativeCosts) -> Iterator[_Candidate]:
     """A start that leaves the scheme only the breach's tree, and that its cycles turn into a tour.
 
     The tree cuts the positions into blocks. Make each a subtour: in order, as in the proof of Theorem 4, and

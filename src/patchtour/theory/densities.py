@@ -11,7 +11,7 @@ from patchtour.algorithms.gg_scheme.pyramidal import best_patching
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Number
 from patchtour.runtime.clock import Clock
-from patchtour.theory.table import Table, indices, permutation, with_diagonal
+from patchtour.theory.exact_table import ExactTable, indices, permutation, with_diagonal
 
 
 def density(costs: Any, assignment: Any = None) -> Array:
@@ -26,7 +26,7 @@ def density(costs: Any, assignment: Any = None) -> Array:
     return density_of(table, permuted)
 
 
-def density_of(table: Table, permuted: Array) -> Array:
+def density_of(table: ExactTable, permuted: Array) -> Array:
     cells = permuted_matrix.density(permuted)
     return table.unscaled(cells * (abs(cells) > table.noise))
 
@@ -57,7 +57,7 @@ def patch_cost(costs: Any, patches: Any, assignment: Any = None) -> Number:
     return table.value(matrix.added(best_patching(matrix, used, Clock())))
 
 
-def _permuted(costs: Any, assignment: Any) -> tuple[Table, Array]:
+def _permuted(costs: Any, assignment: Any) -> tuple[ExactTable, Array]:
     table = with_diagonal(costs)
     return table, table.weights.take(permutation(assignment, "assignment", len(table)), axis=1)
 

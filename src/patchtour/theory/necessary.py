@@ -11,10 +11,10 @@ import numpy as np
 from patchtour.algorithms.common.permutations import patched, subtours
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.clock import GRACE
-from patchtour.theory.relative import Breach, Relative, square
+from patchtour.theory.relative_costs import Breach, RelativeCosts, square
 
 
-def distant_patches(relative: Relative) -> Breach | None:
+def distant_patches(relative: RelativeCosts) -> Breach | None:
     """(i)"""
     prices = relative.prices
     if not (found := relative.below_zero(prices[2:] + np.minimum.accumulate(prices[:-2]))):
@@ -23,7 +23,7 @@ def distant_patches(relative: Relative) -> Breach | None:
     return Breach((i, j), (square(i), square(j)), ((i, i + 1), (j, j + 1)))
 
 
-def neighbouring_patches(relative: Relative) -> Breach | None:
+def neighbouring_patches(relative: RelativeCosts) -> Breach | None:
     """(ii), which is also (iii) of Theorem 8."""
     if not (found := relative.below_zero(_pairs(relative.weights))):
         return None
@@ -31,7 +31,7 @@ def neighbouring_patches(relative: Relative) -> Breach | None:
     return _triangle(relative, i, i, i + 1)._replace(witness=found)
 
 
-def squares_against_patches(relative: Relative) -> Breach | None:
+def squares_against_patches(relative: RelativeCosts) -> Breach | None:
     """(iii)"""
     weights, prices = relative.weights, relative.prices
     for i in relative.patches():
@@ -43,14 +43,14 @@ def squares_against_patches(relative: Relative) -> Breach | None:
     return None
 
 
-def squares(relative: Relative) -> Breach | None:
+def squares(relative: RelativeCosts) -> Breach | None:
     """(iv)"""
     if not (found := relative.below_zero(np.triu(relative.weights + relative.weights.T, 2))):
         return None
     return Breach((found[0], found[1] - 1), (square(found[0], found[1] - 1),), (found,))
 
 
-def triangles_against_neighbours(relative: Relative) -> Breach | None:
+def triangles_against_neighbours(relative: RelativeCosts) -> Breach | None:
     """(v)"""
     if breach := neighbouring_patches(relative):
         (j,) = breach.witness
@@ -60,7 +60,7 @@ def triangles_against_neighbours(relative: Relative) -> Breach | None:
     return found and _triangle(relative, *found)._replace(tree=(found[1], found[1] + 1))
 
 
-def triangles_against_distant(relative: Relative) -> Breach | None:
+def triangles_against_distant(relative: RelativeCosts) -> Breach | None:
     """(vi)"""
     if breach := distant_patches(relative):
         u, v = breach.witness
@@ -88,7 +88,7 @@ def triangles_against_distant(relative: Relative) -> Breach | None:
     return Breach((*found, *tree), (*breach.rectangles, *map(square, tree)), breach.cycles, tree)
 
 
-def nearly_optimal_start(relative: Relative) -> Breach | None:
+def nearly_optimal_start(relative: RelativeCosts) -> Breach | None:
     """(ix). The witness is the negative patches if they are too many, and else a cycle that would gain."""
     prices = relative.prices
     negative = np.flatnonzero(prices < -relative.noise).tolist()
@@ -111,7 +111,7 @@ def _pairs(weights: Array) -> Array:
     return np.asarray(np.minimum(rising, falling))
 
 
-def _cheap_triangle(relative: Relative, least: Callable[[int], Array]) -> tuple[int, int, int] | None:
+def _cheap_triangle(relative: RelativeCosts, least: Callable[[int], Array]) -> tuple[int, int, int] | None:
     """An i, j and k whose cycle weighs less than `least(j)`, which has a row for each i."""
     weights, transposed = relative.weights, relative.weights.T.copy()
     for middle in relative.patches():
@@ -124,7 +124,7 @@ def _cheap_triangle(relative: Relative, least: Callable[[int], Array]) -> tuple[
     return None
 
 
-def _triangle(relative: Relative, i: int, j: int, k: int) -> Breach:
+def _triangle(relative: RelativeCosts, i: int, j: int, k: int) -> Breach:
     cycle = i, j + 1, k + 1
     rises = (
         relative.weights[cycle, np.roll(cycle, -1)].sum() < relative.weights[cycle, np.roll(cycle, 1)].sum()
@@ -133,7 +133,7 @@ def _triangle(relative: Relative, i: int, j: int, k: int) -> Breach:
     return Breach((i, j, k), (square(i, j), square(j + 1, k), across), (cycle if rises else cycle[::-1],))
 
 
-def _negative_cycle(relative: Relative, permuted: Array) -> Ints | None:
+def _negative_cycle(relative: RelativeCosts, permuted: Array) -> Ints | None:
     """Bellman and Ford's algorithm, stopped as soon as its best paths run in a circle."""
     arcs = permuted - permuted.diagonal()[:, None] + relative.noise
     arcs = arcs.astype(np.result_type(arcs, np.int64), copy=False)  # Paths may be long.

@@ -9,7 +9,7 @@ from patchtour.algorithms.common import permutations
 from patchtour.algorithms.common.disjoint_sets import DisjointSets
 from patchtour.algorithms.gg_scheme.pseudograph import Pseudograph
 from patchtour.model.numbers import Ints
-from patchtour.theory import table
+from patchtour.theory import exact_table
 from patchtour.theory.results import IntersectionGraph, PatchingGraph
 
 
@@ -19,7 +19,7 @@ def subtours(permutation: Any) -> list[list[int]]:
     >>> subtours([0, 1, 3, 4, 2])
     [[0], [1], [2, 3, 4]]
     """
-    return permutations.subtours(table.permutation(permutation, "permutation"))
+    return permutations.subtours(exact_table.permutation(permutation, "permutation"))
 
 
 def product(first: Any, *others: Any) -> Ints:
@@ -28,9 +28,9 @@ def product(first: Any, *others: Any) -> Ints:
     >>> product([1, 0, 2], [0, 2, 1]).tolist()
     [1, 2, 0]
     """
-    result = table.permutation(first, "permutation 0")
+    result = exact_table.permutation(first, "permutation 0")
     for place, other in enumerate(others, 1):
-        result = result[table.permutation(other, f"permutation {place}", len(result))]
+        result = result[exact_table.permutation(other, f"permutation {place}", len(result))]
     return result
 
 
@@ -40,8 +40,10 @@ def patched(assignment: Any, patches: Any) -> Ints:
     >>> patched([0, 1, 2], [0, 1]).tolist()
     [1, 2, 0]
     """
-    successor = table.permutation(assignment, "assignment")
-    return permutations.patched(successor, table.indices(patches, "patches", len(successor) - 1).tolist())
+    successor = exact_table.permutation(assignment, "assignment")
+    return permutations.patched(
+        successor, exact_table.indices(patches, "patches", len(successor) - 1).tolist()
+    )
 
 
 def is_dense(permutation: Any) -> bool:
@@ -59,7 +61,7 @@ def is_pyramidal(permutation: Any) -> bool:
     >>> is_pyramidal([2, 0, 3, 1]), is_pyramidal([2, 3, 1, 0])
     (True, False)
     """
-    successor = table.permutation(permutation, "permutation")
+    successor = exact_table.permutation(permutation, "permutation")
     jobs = np.arange(len(successor))
     peaks = (successor < jobs) & (permutations.inverse(successor) < jobs)
     return int(peaks.sum()) == sum(len(cycle) > 1 for cycle in permutations.subtours(successor))
@@ -71,7 +73,7 @@ def patching_graph(assignment: Any) -> PatchingGraph:
     >>> patching_graph([0, 1, 3, 4, 2]).edges
     [(0, 1), (1, 2), (2, 2), (2, 2)]
     """
-    successor = table.permutation(assignment, "assignment")
+    successor = exact_table.permutation(assignment, "assignment")
     edges = list(pairwise(permutations.subtour_numbers(successor).tolist()))
     return PatchingGraph(permutations.subtours(successor), edges)
 
@@ -111,8 +113,8 @@ def spanning_tree(assignment: Any, order: Any) -> list[list[int]]:
     >>> spanning_tree([0, 1, 3, 4, 2], [0, 3, 4, 2, 1])
     [[0, 1]]
     """
-    successor = table.permutation(assignment, "assignment")
-    tour = permutations.circuit(table.permutation(order, "order", len(successor)), len(successor))
+    successor = exact_table.permutation(assignment, "assignment")
+    tour = permutations.circuit(exact_table.permutation(order, "order", len(successor)), len(successor))
     components = overlapping(permutations.subtours(permutations.inverse(successor)[tour]))
     graph = Pseudograph(successor)
     subtour = graph.subtour.tolist()

@@ -10,18 +10,18 @@ from itertools import product
 import numpy as np
 
 from patchtour.algorithms.common.permuted_matrix import density
-from patchtour.theory.relative import Breach, Relative, square
+from patchtour.theory.relative_costs import Breach, RelativeCosts, square
 
 _Block = tuple[int, int, int, int, int]
 """A rectangle's first and last row, its first and last column, and a patch outside it."""
 
 
-def nonnegative(relative: Relative) -> Breach | None:
+def nonnegative(relative: RelativeCosts) -> Breach | None:
     found = relative.below_zero(density(relative.weights))
     return Breach(found, ((found[0], found[0], found[1], found[1]),)) if found else None
 
 
-def upper_shapes(relative: Relative) -> Breach | None:
+def upper_shapes(relative: RelativeCosts) -> Breach | None:
     """(i)"""
     if not (found := _negative_shape(relative)):
         return None
@@ -29,7 +29,7 @@ def upper_shapes(relative: Relative) -> Breach | None:
     return Breach(found, ((i, u, q, v), (q, u, j, q - 1))[: 1 + (j < q)])
 
 
-def lower_shapes(relative: Relative) -> Breach | None:
+def lower_shapes(relative: RelativeCosts) -> Breach | None:
     """(ii)"""
     if not (found := _negative_shape(relative._replace(weights=relative.weights[::-1, ::-1].copy()))):
         return None
@@ -37,7 +37,7 @@ def lower_shapes(relative: Relative) -> Breach | None:
     return Breach((i, q, u, j, v), ((i, u, j, q), (i, q, q + 1, v))[: 1 + (q < v)])
 
 
-def _negative_shape(relative: Relative) -> tuple[int, int, int, int, int] | None:
+def _negative_shape(relative: RelativeCosts) -> tuple[int, int, int, int, int] | None:
     """F_U is `(w[i, v + 1] - w[i, q]) + (w[u + 1, j] - w[q, j]) - w[u + 1, v + 1]`."""
     weights = relative.weights
     for q in relative.patches():
@@ -58,7 +58,7 @@ def _negative_shape(relative: Relative) -> tuple[int, int, int, int, int] | None
     return None
 
 
-def lines(relative: Relative) -> Breach | None:
+def lines(relative: RelativeCosts) -> Breach | None:
     """(iv) as printed."""
     if not (found := _in_any_direction(relative, _negative_column)):
         return None
@@ -67,13 +67,15 @@ def lines(relative: Relative) -> Breach | None:
     return Breach((i, u, j, k), ((top, bottom, left, right), square(k)))
 
 
-def rectangles(relative: Relative) -> Breach | None:
+def rectangles(relative: RelativeCosts) -> Breach | None:
     """(iv) repaired."""
     found = _in_any_direction(relative, _negative_rectangle)
     return found and Breach(found, (found[:4], square(found[4])))
 
 
-def _in_any_direction(relative: Relative, search: Callable[[Relative], _Block | None]) -> _Block | None:
+def _in_any_direction(
+    relative: RelativeCosts, search: Callable[[RelativeCosts], _Block | None]
+) -> _Block | None:
     """A search need only cover k < top <= left <= bottom."""
     last = len(relative.weights) - 2
     for reverse, transpose in product((False, True), repeat=2):
@@ -88,11 +90,11 @@ def _in_any_direction(relative: Relative, search: Callable[[Relative], _Block | 
     return None
 
 
-def _negative_column(relative: Relative) -> _Block | None:
+def _negative_column(relative: RelativeCosts) -> _Block | None:
     return _negative_rectangle(relative, widest=1)
 
 
-def _negative_rectangle(relative: Relative, widest: int | None = None) -> _Block | None:
+def _negative_rectangle(relative: RelativeCosts, widest: int | None = None) -> _Block | None:
     weights, prices = relative.weights, relative.prices
     cheapest = np.minimum.accumulate(prices)
     for left in relative.patches():

@@ -13,8 +13,8 @@ from patchtour.algorithms.gg_scheme.pyramidal import best_patching
 from patchtour.model import InputError
 from patchtour.model.numbers import Ints
 from patchtour.runtime.clock import Clock
+from patchtour.theory.exact_table import ExactTable, changeovers, permutation
 from patchtour.theory.results import SchemeTour, Tour
-from patchtour.theory.table import Table, changeovers, permutation
 
 
 def pyramidal_tour(costs: Any) -> Tour:
@@ -47,7 +47,7 @@ def gg_scheme(costs: Any, assignment: Any, *, time_limit: float | None = 60) -> 
     return scheme_tour(table, permutation(assignment, "assignment", len(table)), clock)
 
 
-def scheme_tour(table: Table, assignment: Ints, clock: Clock) -> SchemeTour:
+def scheme_tour(table: ExactTable, assignment: Ints, clock: Clock) -> SchemeTour:
     matrix = starting_from(table.weights, assignment, table.noise, table.largest)
     patching, finished = scheme(matrix, clock, table.noise)
     order = matrix.tour(patching)

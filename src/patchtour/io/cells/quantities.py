@@ -1,0 +1,146 @@
+"""Scanned cells to numbers in one unit. The table as a whole settles what a single cell cannot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from patchtour.io import cells
+from patchtour.io.cells import COMMA, COMMA_OR_GROUP, POINT, POINT_OR_GROUP
+from patchtour.io.cells.grid import Grid
+from patchtour.io.cells.scanning import Scan
+from patchtour.io.cells.tokens import EXACT, exactly
+from patchtour.io.messages import quoted
+from patchtour.model import InputError
+from patchtour.model.numbers import Array
+
+_SURE = {".": POINT, ",": COMMA}
+_UNSURE = {".": POINT_OR_GROUP, ",": COMMA_OR_GROUP}
+_OTHER = {".": ",", ",": "."}
+_TIMES = [cells.UNITS.index(unit) for unit in cells.SECONDS]
+_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(eq=False)
+class Block:
+    """Cells that hold one quantity, taken from some rows and columns of a grid."""
+
+    grid: Grid
+    scan: Scan
+    rows: Array
+    columns: Array
+    place: Callable[[int, int], str]
+    """Names a cell by its position in the block."""
+
+    def text(self, row: int, column: int) -> str:
+        return self.grid.cell(int(self.rows[row]), int(self.columns[column]))
+
+    def example(self, marked: Array) -> str:
+        return quoted(self.text(*_first(marked)))
+
+    def refuse(self, marked: Array, rule: str) -> None:
+        """Raise for the first of the marked cells, if there is one."""
+        if marked.any():
+            cell = self.example(marked) if self.text(*_first(marked)) else "an empty cell"
+            raise InputError(f"{self.place(*_first(marked))}: {cell} {rule}")
+
+    def times(self) -> Array:
+        """Which cells have a unit of time."""
+        codes = self.scan.kinds >> cells.UNIT_SHIFT
+        return np.asarray((codes >= min(_TIMES)) & (codes <= max(_TIMES)))
+
+    def numbers(self, decimal: str | None) -> Array:
+        """The values, with NaN for a blank and inf for a bar. The scan is used up."""
+        values, kinds = self.scan
+        if (kinds & ~np.uint16(POINT)).any() or decimal == ",":
+            self._settle_marks(decimal)
+            self._settle_units()
+        elif kinds.any():
+            self.grid.decimal = "."
+        large = {}
+        for at in np.flatnonzero((values >= EXACT) | (values <= -EXACT)).tolist():
+            if np.isfinite(values.flat[at]):
+                exact = cells.parse(self.text(*divmod(at, values.shape[1])))[0]
+                if isinstance(exact, int) and float(exact) == values.flat[at]:
+                    large[at] = exact
+        return exactly(values.reshape(-1), large).reshape(values.shape)
+
+    def _settle_marks(self, decimal: str | None) -> None:
+        forms = self.scan.kinds & cells.FORM
+        shown = [mark for mark, form in _SURE.items() if (forms == form).any()]
+        unsure = (forms == POINT_OR_GROUP) | (forms == COMMA_OR_GROUP)
+        if decimal:
+            self.refuse(forms == _SURE[_OTHER[decimal]], f"does not fit --decimal {_NAMES[decimal]}.")
+        elif len(shown) == 2:
+            self._refuse_unsure(unsure)
+            examples = " and ".join(self.example(forms == form) for form in _SURE.values())
+            self.grid.notice(f"both points and commas were read as decimal marks, as in {examples}.")
+            return
+        elif not shown and not unsure.any():
+            return
+        mark = self.grid.decimal = decimal or (shown[0] if shown else self._likely_mark(forms, unsure))
+        grouped = forms == _UNSURE[_OTHER[mark]]
+        self.scan.values[grouped] = np.rint(self.scan.values[grouped] * 1000)
+        if not decimal and (grouped.any() or not shown):
+            cell = grouped if grouped.any() else unsure
+            self.grid.notice(
+                f"{self.example(cell)} was read as {self.scan.values[_first(cell)]:g}. "
+                f"If that is wrong, give --decimal {_NAMES[_OTHER[mark]]}."
+            )
+
+    def _likely_mark(self, forms: Array, unsure: Array) -> str:
+        """The mark that goes with the file's separator, unless the other numbers' sizes speak against it."""
+        usual, values = self.grid.decimal, abs(self.scan.values)
+        as_fraction = forms == _UNSURE[usual]
+        if as_fraction.any() and (as_fraction != unsure).any():
+            return usual
+        others = values[(forms == cells.PLAIN) & (values > 0)]
+        # Read as thousands a number is 1000 times larger, so the two readings meet at about 30 times.
+        thousands = bool(len(others) and np.median(others) > 30 * np.median(values[unsure]))
+        if self.grid.separator != "," and thousands == as_fraction.any():
+            self._refuse_unsure(unsure)
+        return usual
+
+    def _refuse_unsure(self, unsure: Array) -> None:
+        rule = "could be a fraction or a number of thousands. Give --decimal point or --decimal comma."
+        self.refuse(unsure, rule)
+
+    def _settle_units(self) -> None:
+        values, codes = self.scan.values, self.scan.kinds >> cells.UNIT_SHIFT
+        if not codes.any():
+            return
+        units = {cells.UNITS[code]: codes == code for code in np.unique(codes[codes > 0]).tolist()}
+        first, *others = units
+        for unit in others:
+            if not (unit in cells.SECONDS and first in cells.SECONDS):
+                self.refuse(units[unit], f"is in another unit than {self.example(units[first])}.")
+        bare, example = (codes == 0) & np.isfinite(values) & (values != 0), self.example(units[first])
+        if others or first == "h:mm" or (first == "h" and bare.any()):
+            self._in_one_time_unit(units, bare)
+        elif first in ("s", "d", "K"):  # A "k" may also stand for thousands.
+            self.refuse(bare, f"has no unit, but stands beside {example}. Write them alike.")
+        elif first != "min" and bare.any():
+            self.grid.notice(f"{self.example(bare)} was taken to be in the same unit as {example}.")
+
+    def _in_one_time_unit(self, units: dict[str, Array], bare: Array) -> None:
+        values, timed = self.scan.values, self.scan.kinds > cells.FORM
+        example = self.example(timed & (values != 0) if values[timed].any() else timed)
+        unclear = f"has no unit, but stands beside times such as {example}. Write them alike."
+        self.refuse(bare & (values != np.rint(values)), unclear)
+        for unit, marked in [*units.items(), ("min", bare)]:
+            self.refuse(marked & (abs(values) > 1e12), "is too long a time.")
+            values[marked] = np.round(values[marked] * cells.SECONDS[unit], 6)
+        if bare.any() and values[bare].max() * 30 <= values[timed].max():
+            self.refuse(bare, unclear)  # So small that they may well be hours.
+        # Minutes, unless that would turn whole seconds into endless fractions.
+        name, size = ("seconds", 1) if (values[timed] % 3).any() else ("minutes", 60)
+        values /= size
+        shown = values[_first(timed & (values != 0))] if values[timed].any() else 0
+        self.grid.notice(
+            f"times are counted in {name}: {example} was read as {shown:g}."
+            + (f" Numbers without a unit, such as {self.example(bare)}, are minutes." if bare.any() else "")
+        )
+
+
+def _first(marked: Array) -> tuple[int, int]:
+    return divmod(int(marked.argmax()), int(marked.shape[1]))

@@ -1,0 +1,119 @@
+"""Which kind of table a grid holds. The surest signs are tried first."""
+
+from patchtour.io.cells.grid import Grid
+from patchtour.io.jobs import furnace_jobs, shop_times
+from patchtour.io.layout import corner_search, name_columns, vocabulary
+from patchtour.io.layout.listing import Listing
+from patchtour.io.layout.table import LocatedTable
+from patchtour.io.matrix import pair_list, square_table
+from patchtour.io.matrix.unlabelled import UnlabelledSquare
+from patchtour.io.messages import Unrecognised
+from patchtour.io.options import Options
+from patchtour.io.sources import delimited
+
+
+def locate(grid: Grid, options: Options) -> LocatedTable:
+    grid, kind = delimited.unwrapped(grid), options.expected_kind()
+    if options.columns is not None:
+        return _by_columns(grid, options)
+    if options.kind == "flowshop":
+        listing = shop_times.listing_of(grid)
+        return shop_times.shop(listing, shop_times.time_columns(listing), options)
+    if options.kind == "furnace":
+        return furnace_jobs.by_headings(grid, options) or furnace_jobs.by_position(grid, options)
+    squarish = square_table.could_hold(grid)
+    if squarish and options.labels in (None, "both") and (found := _by_names(grid, options)):
+        return found
+    if kind == "furnace":
+        return furnace_jobs.by_headings(grid, options) or furnace_jobs.by_position(grid, options)
+    found = _by_headings(grid, options) if options.labels is None else None
+    found = found or (_by_shape(grid, options) if squarish else None) or _by_content(grid, options)
+    if found is None:
+        raise _unrecognised(grid, kind)
+    return found
+
+
+def _by_names(grid: Grid, options: Options) -> LocatedTable | None:
+    corner = corner_search.by_words(grid)
+    if corner is None and (column := corner_search.trailing_names(grid)) is not None:
+        grid = grid.led_by(column)
+        corner = corner_search.by_words(grid)
+    return None if corner is None else square_table.named(grid, corner, options)
+
+
+def _by_columns(grid: Grid, options: Options) -> LocatedTable:
+    wanted = options.wanted_columns()
+    listing = Listing.of(grid, wanted)
+    if listing.header is None and options.kind == "flowshop":
+        listing = shop_times.listing_of(grid)
+    columns = [listing.find(name, "--columns") for name in wanted]
+    kind = options.expected_kind() or _kind_of_columns(listing, columns)
+    reader = {"furnace": furnace_jobs.jobs, "changeovers": pair_list.table, "flowshop": shop_times.shop}[kind]
+    return reader(listing, columns, options)
+
+
+def _kind_of_columns(listing: Listing, columns: list[int]) -> str:
+    if len(columns) == 3 and pair_list.are_named(listing, columns):
+        return "changeovers"
+    if len(columns) not in (2, 3) or shop_times.are_named(listing, columns):
+        return "flowshop"
+    first = listing.headings[columns[0]]
+    named = vocabulary.mentions(first, vocabulary.JOB | vocabulary.NAME | vocabulary.PRODUCT)
+    if len(columns) == 3 and listing.holds_numbers(columns[0]) and not named:
+        raise Unrecognised(f"{listing.grid.where}: cannot tell what these three columns hold. Give --kind.")
+    listing.grid.notice("read as furnace jobs. If these are times on two machines, give --kind flowshop.")
+    return "furnace"
+
+
+def _by_headings(grid: Grid, options: Options) -> LocatedTable | None:
+    if not grid.wordy_rows:
+        return None
+    found = pair_list.by_headings(grid, options)
+    if found or options.kind == "changeovers":
+        return found
+    found = furnace_jobs.by_headings(grid, options)
+    if found is None and shop_times.is_shop(listing := shop_times.listing_of(grid)):
+        return shop_times.shop(listing, shop_times.time_columns(listing), options)
+    return found
+
+
+def _by_shape(grid: Grid, options: Options) -> LocatedTable | None:
+    if options.labels is None and (corner := corner_search.by_numbers(grid)):
+        return square_table.named(grid, corner, options)
+    return UnlabelledSquare(grid).table(options)
+
+
+def _by_content(grid: Grid, options: Options) -> LocatedTable | None:
+    found = pair_list.by_content(grid, options)
+    if found or options.expected_kind():
+        return found
+    # With two columns of numbers it may be a furnace, and a square may be changeovers.
+    listing = shop_times.listing_of(grid)
+    times = shop_times.time_columns(listing)
+    named = listing.header is not None and name_columns.name_column(listing, times) is not None
+    if named and len(times) > 2 and len(times) != len(listing.rows):
+        return shop_times.shop(listing, times, options)
+    return None
+
+
+def _unrecognised(grid: Grid, kind: str | None) -> Unrecognised:
+    if grid.height > 1 and (grid.widths != grid.widths[-1]).any() and not grid.wordy_rows:
+        usual = sorted(grid.widths.tolist())[grid.height // 2]
+        row = int((grid.widths != usual).argmax())
+        return Unrecognised(f"{grid.place(row)} has {grid.widths[row]} cells, but other rows have {usual}.")
+    listing = Listing.of(grid)
+    numeric = [column for column in listing.used if listing.holds_numbers(column)]
+    has_names = len(numeric) < len(listing.used)
+    orders = " If these are orders, give the changeover table first, and them with --jobs." * has_names
+    if not numeric:
+        return Unrecognised(f"{grid.where} holds no table of numbers.{orders}")
+    shape = f"{len(listing.rows):,} rows with numbers in columns {listing.titles(numeric)}"
+    if kind == "changeovers":
+        return Unrecognised(
+            f"{grid.where} has {shape}, but a changeover table is square. If some of these numbers are "
+            f"names, give --labels; for a list of pairs, give --columns FROM,TO,COST.{orders}"
+        )
+    return Unrecognised(
+        f"{grid.where} has {shape}, and it is not clear what they are. Give --kind furnace, flowshop or "
+        f"changeovers (a square table), and --columns to choose among the columns.{orders}"
+    )

@@ -1,0 +1,1 @@
+"""Tables with a row for each job: furnace jobs, flow shops and orders, and the rate bands of a furnace."""

@@ -1,0 +1,59 @@
+"""Which column of a listing names the jobs."""
+
+from collections.abc import Collection
+
+from patchtour.io.layout import labels, vocabulary
+from patchtour.io.layout.listing import Listing
+from patchtour.io.messages import quoted
+from patchtour.model import InputError
+
+_IDENTITY = vocabulary.JOB | vocabulary.NAME | {"code", "work", "production"}
+
+
+def name_column(listing: Listing, taken: Collection[int]) -> int | None:
+    """A column headed as a job's name; or else one whose first cells all differ, text before numbers."""
+    free = [column for column in listing.used if column not in taken and listing.sample(column)]
+    distinct = [column for column in free if not labels.repeated(listing.sample(column))]
+    named = [column for column in free if _is_identity(listing, column)]
+    named.sort(
+        key=lambda c: (c not in distinct, not vocabulary.mentions(listing.headings[c], vocabulary.JOB))
+    )
+    texts = [column for column in distinct if not listing.holds_numbers(column)]
+    leading = [column for column in texts if column < max(taken, default=0)]
+    products = [
+        c for c in distinct if vocabulary.is_only(listing.headings[c], vocabulary.PRODUCT | _IDENTITY)
+    ]
+    unheaded = [
+        column for column in free[:1] if not listing.headings[column] and column < min(taken, default=0)
+    ]
+    return next(iter([*named, *products, *leading, *unheaded]), None)
+
+
+def job_names(listing: Listing, column: int | None, products: list[str] | None = None) -> list[str] | None:
+    """The names in a column. One order may have a row for each of several `products`."""
+    if column is None:
+        return None
+    grid, names = listing.grid, listing.texts(column)
+    if "" in names:
+        row = listing.rows[names.index("")]
+        grid.notice(f"a job without a name, as in {grid.line(row)}, is called after its place in the file.")
+        names = [name or grid.line(row) for name, row in zip(names, listing.rows.tolist(), strict=True)]
+    twice = labels.repeated(names)
+    if not twice:
+        return names
+    if products and not labels.repeated(both := [f"{a} {b}" for a, b in zip(names, products, strict=True)]):
+        grid.notice(f"{quoted(names[twice[0]])} has several rows, so jobs go by order and product together.")
+        return both
+    if listing.headings[column] and not _is_identity(listing, column):
+        grid.notice(
+            f"column {listing.title(column)} repeats {quoted(names[twice[0]])}, so jobs go by position."
+        )
+        return None
+    raise InputError(
+        f"{listing.place(twice[1], column)}: {quoted(names[twice[1]])} is already the name of the job in "
+        f"{grid.line(listing.rows[twice[0]])}. Each job needs a name of its own."
+    )
+
+
+def _is_identity(listing: Listing, column: int) -> bool:
+    return vocabulary.is_only(listing.headings[column], _IDENTITY)

@@ -1,0 +1,1 @@
+"""Changeover tables: square ones, triangles and lists of pairs."""

@@ -1,0 +1,156 @@
+"""Changeovers as a square table or a triangle, with or without names."""
+
+import numpy as np
+
+from patchtour.io import cells
+from patchtour.io.cells.grid import Grid
+from patchtour.io.cells.quantities import Block
+from patchtour.io.cells.scanning import Scan
+from patchtour.io.cells.tokens import EXACT
+from patchtour.io.layout import direction_captions, labels
+from patchtour.io.layout.corner_search import Corner
+from patchtour.io.layout.table import LocatedTable
+from patchtour.io.limits import refuse_too_many
+from patchtour.io.matrix import blanks, label_matching
+from patchtour.io.messages import quoted
+from patchtour.io.options import Options
+from patchtour.io.sources.sheet import HEAD
+from patchtour.model import InputError
+from patchtour.model.numbers import Array
+
+
+def named(grid: Grid, corner: Corner, options: Options) -> LocatedTable:
+    """The table that has names above its columns and before its rows."""
+    rows, columns = label_matching.sides(grid, corner)
+    located, jobs = _stepped(grid, rows, columns, options), list(rows.names)
+    if located is None:
+        pairs = label_matching.matched(grid, rows, columns)
+        jobs = list(pairs)
+        names = [rows.names[row] or columns.names[column] for row, column in pairs.items()]
+        if not names or "" in names:
+            raise InputError(f"{grid.place(*corner)}: the table that begins here lacks costs or names.")
+        located = square(grid, jobs, list(pairs.values()), names, options)
+        located.aliases = [
+            *([grid.cell(row, column) for row in pairs] for column in range(min(pairs.values()))[-5:]),
+            *([titles[c] for c in pairs.values()] for titles in map(grid.row, range(min(pairs))[-5:])),
+        ]
+        _prefer_words(located)
+    if options.rows is None and direction_captions.is_transposed(grid, corner.row, corner.column, jobs):
+        located.values = located.values.T
+    return located
+
+
+def square(
+    grid: Grid, rows: list[int], columns: list[int], names: list[str] | None, options: Options
+) -> LocatedTable:
+    """The costs in these rows and columns, which are in the order of the jobs."""
+    refuse_too_many(len(rows), grid.where, matrix=True)
+    values = _costs(_block(grid, rows, columns, names, names), options, diagonal=True)
+    return LocatedTable("changeovers", grid.where, values, names, grid.notices)
+
+
+def half(
+    grid: Grid, rows: list[int], columns: list[int], names: list[str] | None, options: Options
+) -> LocatedTable:
+    """A triangle written without its diagonal, so with a row and a column fewer than it has jobs."""
+    refuse_too_many(len(rows) + 1, grid.where, matrix=True)
+    lower = grid.scanned.kinds[rows[0], columns[-1]] in (cells.BLANK, cells.DASH)
+    late, early = slice(1, None), slice(-1)
+    down, across = (late, early) if lower else (early, late)
+    block = _block(grid, rows, columns, names and names[down], names and names[across])
+    values = _costs(block, options, diagonal=False)
+    costs = np.full((len(rows) + 1,) * 2, np.nan, dtype=object if values.dtype == object else np.float64)
+    costs[down, across] = values
+    return LocatedTable("changeovers", grid.where, costs, names, grid.notices)
+
+
+def is_half(scan: Scan) -> bool:
+    """Whether the cells make a triangle whose long side holds costs."""
+    empty = (scan.kinds == cells.BLANK) | (scan.kinds == cells.DASH)
+    shaped = blanks.is_triangle(empty) or (len(empty) == 2 and empty[0, 1] != empty[1, 0])
+    return bool(shaped and not empty.diagonal().any())
+
+
+def part(grid: Grid, rows: list[int], columns: list[int]) -> Scan:
+    """Some of the grid's cells; without a copy where they lie side by side."""
+    down, across = (
+        slice(lines[0], lines[-1] + 1) if lines == list(range(lines[0], lines[-1] + 1)) else lines
+        for lines in (rows, columns)
+    )
+    scattered = isinstance(down, list) and isinstance(across, list)
+    return grid.scanned.at(*np.ix_(rows, columns)) if scattered else grid.scanned.at(down, across)
+
+
+def could_hold(grid: Grid) -> bool:
+    """Whether the grid is near enough to square to be searched as one."""
+    if grid.height > 2 * grid.width + HEAD:
+        return False
+    refuse_too_many(min(grid.height, grid.width), grid.where, matrix=True, margin=HEAD)
+    return True
+
+
+def _prefer_words(located: LocatedTable) -> None:
+    """Where the columns are only counted, the names beside the count serve a reader better."""
+    if located.names and [labels.key(name) for name in located.names] == list(
+        map(str, range(1, len(located.names) + 1))
+    ):
+        for alias in located.aliases:
+            if all(map(cells.is_text, alias)) and not labels.repeated(alias):
+                located.names = alias
+                return
+
+
+def _stepped(
+    grid: Grid, rows: label_matching.Side, columns: label_matching.Side, options: Options
+) -> LocatedTable | None:
+    """A triangle as in a road atlas, where one end job has no row and the other no column."""
+    down, across = list(rows.names.values()), list(columns.names.values())
+    if len(down) != len(across) or len(down) < 2:
+        return None
+    for early, late, lower in (across, down, True), (down, across, False):
+        names = [early[0], *late]
+        if list(map(labels.key, early[1:])) == list(map(labels.key, late[:-1])) and not labels.repeated(
+            names
+        ):
+            scan = part(grid, list(rows.names), list(columns.names))
+            if all(names) and is_half(scan) and scan.numbers[-1, 0] == lower:
+                return half(grid, list(rows.names), list(columns.names), names, options)
+    return None
+
+
+def _block(
+    grid: Grid, rows: list[int], columns: list[int], down: list[str] | None, across: list[str] | None
+) -> Block:
+    def place(row: int, column: int) -> str:
+        if down is None or across is None:
+            return grid.place(rows[row], columns[column])
+        return f"{grid.where}, row {quoted(down[row])}, column {quoted(across[column])}"
+
+    return Block(grid, part(grid, rows, columns), np.array(rows), np.array(columns), place)
+
+
+def _costs(block: Block, options: Options, *, diagonal: bool) -> Array:
+    values, kinds = block.scan
+    if diagonal:
+        _calm_diagonal(values, kinds)
+    block.refuse(kinds == cells.TEXT, blanks.NOT_A_COST)
+    widths = block.grid.widths[block.rows]
+    needed = block.columns.max() + (np.arange(len(widths)) != block.columns.argmax())
+    if (short := widths < needed).any() and not blanks.is_triangle(np.isnan(values)) and diagonal:
+        row = int(short.argmax())
+        if options.blank is None or block.grid.separator == " ":
+            raise InputError(
+                f"{block.grid.place(block.rows[row])} has {widths[row]} cells, but the table is "
+                f"{block.columns.max() + 1} wide. Fill it up, or say what is missing with --blank."
+            )
+    return blanks.costs_in(block, options.decimal)
+
+
+def _calm_diagonal(values: Array, kinds: Array) -> None:
+    """Whatever stands for "not used" on the diagonal must not stop the reading, nor raise a doubt."""
+    at = np.arange(len(values))
+    forms = kinds[at, at] & cells.FORM
+    unsure = np.isin(forms, (cells.POINT_OR_GROUP, cells.COMMA_OR_GROUP))
+    filler = unsure.all() and len(at) > 1 and np.ptp(values[at, at]) == 0
+    idle = at[(forms >= cells.BLANK) | (abs(values[at, at]) >= EXACT) | filler]
+    values[idle, idle], kinds[idle, idle] = np.nan, cells.PLAIN

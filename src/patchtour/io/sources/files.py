@@ -1,0 +1,77 @@
+"""The bytes of a file or of standard input, unpacked, and within the size limit."""
+
+import gzip
+import io
+import os
+import sys
+import zlib
+from pathlib import PurePath
+from typing import IO
+
+from patchtour.io import limits
+from patchtour.io.options import Path
+from patchtour.io.sources import npy
+from patchtour.model import InputError
+
+_BLOCK = 1 << 22
+_LARGE = 1 << 26
+
+
+def title(path: Path) -> str:
+    """The file as messages name it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The file must be given by its path; found a {type(path).__name__}.")
+    return "standard input" if path == "-" else PurePath(path).name or os.fspath(path)
+
+
+def stem(path: Path) -> str:
+    return "stdin" if path == "-" else PurePath(PurePath(path).name.removesuffix(".gz")).stem
+
+
+def load(path: Path) -> bytes:
+    where = title(path)
+    try:
+        if path == "-":
+            data = _drained(sys.stdin.buffer, where)
+        else:
+            with open(path, "rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                limits.refuse_bytes(size, where)
+                if size > _LARGE:
+                    _refuse_by_head(file, size, where)
+                data = file.read() if size else _drained(file, where)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {os.fspath(path)}: {reason}.") from None
+    return _unpacked(data, where) if data.startswith(b"\x1f\x8b") else data
+
+
+def _refuse_by_head(file: IO[bytes], size: int, where: str) -> None:
+    head = file.read(_BLOCK)
+    file.seek(0)
+    if head.startswith(npy.MAGIC):
+        npy.header(io.BytesIO(head), where)
+    else:
+        limits.refuse_wide(head, size, where)
+
+
+def _drained(stream: IO[bytes], where: str) -> bytes:
+    data = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        data.write(block)
+        limits.refuse_bytes(data.tell(), where)
+    return data.getvalue()
+
+
+def _unpacked(data: bytes, where: str) -> bytes:
+    try:
+        # The size in the trailer can be false, so measure it first and keep nothing.
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            while stream.read(_BLOCK):
+                limits.refuse_bytes(stream.tell(), where)
+            stream.seek(0)
+            return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{where} is a damaged gzip file: {error}.") from None

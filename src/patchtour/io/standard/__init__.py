@@ -1,0 +1,1 @@
+"""Formats with a fixed layout: TSPLIB, flow-shop benchmarks, NumPy arrays and saved plans."""

@@ -1,0 +1,189 @@
+"""A plan as JSON, with all that is needed to check it against its input later."""
+
+import contextlib
+import hashlib
+import json
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Problem, Rates, Solution, Status
+from patchtour.model.certificates import Certificate
+from patchtour.model.errors import suggestion
+from patchtour.model.numbers import Ints, blocks
+from patchtour.model.problem import job_names
+
+FORMAT = 1
+FILE_OPTIONS = ("jobs", "rates")
+
+_NULL = type(None)
+_FIELDS: dict[str, tuple[str, tuple[type, ...]]] = {
+    "status": ("text", (str,)),
+    "cost": ("a number or null", (int, float, _NULL)),
+    "lower_bound": ("a number or null", (int, float, _NULL)),
+    "method": ("text", (str,)),
+    "seconds": ("a number", (int, float)),
+    "order": ("a list of job names or null", (list, _NULL)),
+    "options": ("an object", (dict,)),
+    "fingerprint": ("text", (str,)),
+    "certificate": ("an object or null", (dict, _NULL)),
+}
+
+
+class BadPlan(InputError):
+    """A file that is not a plan, or not one for this problem."""
+
+
+def result(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """What `--json` prints. JSON has no infinities, so a bound that is not finite is null."""
+    return {
+        "name": problem.source.name,
+        "status": solution.status.value,
+        "cost": solution.cost,
+        "lower_bound": solution.lower_bound if math.isfinite(solution.lower_bound) else None,
+        "method": solution.method,
+        "seconds": round(solution.seconds, 6),
+        "order": None if solution.order is None else job_names(problem, solution.order),
+    }
+
+
+def dumps(problem: Problem, solution: Solution, folder: Path) -> str:
+    """The plan for a file in `folder`. Other files are named from there, so that all can move together."""
+    options = dict(problem.source.options)
+    for name in FILE_OPTIONS:
+        if options.get(name, "-") != "-":
+            with contextlib.suppress(ValueError):  # On another drive.
+                options[name] = Path(
+                    os.path.relpath(os.path.realpath(options[name]), folder.resolve())
+                ).as_posix()
+    plan = {
+        "format": FORMAT,
+        **result(problem, solution),
+        "options": options,
+        "fingerprint": fingerprint(problem),
+        "certificate": solution.certificate and solution.certificate.to_json(),
+    }
+    # A field to a line: easy to read, and written by the fast encoder, which does not indent.
+    lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in plan.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    """A plan whose fields have the right types. Whether they are true is for the checker to say."""
+
+    fields: dict[str, Any]
+
+    @classmethod
+    def load(cls, path: Path) -> "SavedPlan":
+        try:
+            fields = json.loads(
+                path.read_bytes(), parse_constant=_finite, parse_float=_finite, object_pairs_hook=_once_each
+            )
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read. {error.strerror}.") from error
+        except BadPlan:
+            raise
+        except (ValueError, RecursionError) as error:
+            raise BadPlan(f"The plan is cut short, or is not JSON ({error}).") from error
+        if not isinstance(fields, dict) or type(fields.get("format")) is not int:
+            raise BadPlan('The file has no "format" number. Save a plan with `solve -o plan.json`.')
+        if fields["format"] != FORMAT:
+            raise BadPlan(f"The plan has format {fields['format']}, and this version reads format {FORMAT}.")
+        for name, (wanted, types) in _FIELDS.items():
+            if name not in fields or type(fields[name]) not in types:
+                raise BadPlan(f'The plan\'s "{name}" must be {wanted}.')
+            if type(fields[name]) is int and abs(fields[name]) >= 2**63:
+                raise BadPlan(f'The plan\'s "{name}" is a number beyond 64 bits.')
+        if fields["status"] not in list(Status):
+            raise BadPlan(f'The plan\'s "status" must be one of {", ".join(Status)}.')
+        for name in FILE_OPTIONS:
+            if not isinstance(fields["options"].get(name, ""), str):
+                raise BadPlan(f'The plan\'s option "{name}" must be the name of a file.')
+        return cls(fields)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.fields["options"])
+
+    def solution(self, problem: Problem) -> Solution:
+        """What the plan claims about this problem."""
+        fields = self.fields
+        if fields["fingerprint"] != fingerprint(problem):
+            raise BadPlan("The plan was made for other jobs, costs or options than these.")
+        try:
+            certificate = (
+                None if fields["certificate"] is None else Certificate.from_json(fields["certificate"])
+            )
+        except InputError as error:
+            raise BadPlan(str(error)) from error
+        status = Status(fields["status"])
+        unbounded = math.inf if status == Status.INFEASIBLE else -math.inf
+        return Solution(
+            order=None if fields["order"] is None else _indices(problem, fields["order"]),
+            cost=fields["cost"],
+            lower_bound=unbounded if fields["lower_bound"] is None else fields["lower_bound"],
+            status=status,
+            method=fields["method"],
+            seconds=fields["seconds"],
+            certificate=certificate,
+            names=problem.names,
+        )
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(f"{text} is not a finite number")
+    return value
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers of JSON differ on which of two namesakes counts, so one could be checked and the other used."""
+    fields: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in fields:
+            raise BadPlan(f'The plan gives "{name}" twice.')
+        fields[name] = value
+    return fields
+
+
+def _indices(problem: Problem, names: list[Any]) -> Ints:
+    known = job_names(problem, np.arange(len(problem)))
+    index = dict(zip(known, range(len(known)), strict=True))
+    for position, name in enumerate(names, 1):
+        if not isinstance(name, str):
+            raise BadPlan(f"The plan's order, position {position}: a job's name must be text.")
+        if name not in index:
+            nearest = suggestion(name, known[:20_000])
+            raise BadPlan(f'The plan\'s order, position {position}: there is no job named "{name}".{nearest}')
+    return np.array([index[name] for name in names], dtype=np.int64)
+
+
+def fingerprint(problem: Problem) -> str:
+    """A digest of the jobs, their numbers and the route, whichever way a file spelled them."""
+    route = [problem.kind, problem.cyclic, problem.first, problem.last, problem.names]
+    digest = hashlib.sha256(json.dumps(route).encode())
+    for part in _numbers(problem):
+        values = np.ravel([] if part is None else part)
+        digest.update(f"{len(values)};".encode())
+        too_long = values.dtype.kind == "i" and max(-values.min(initial=0), values.max(initial=0)) > 2**53
+        for rows in blocks(len(values)):
+            # 3 and 3.0 are one number, and adding zero turns -0.0 into 0.0.
+            digest.update((values[rows] + 0).astype("<i8" if too_long else "<f8").tobytes())
+    return f"sha256:{digest.hexdigest()}"
+
+
+def _numbers(problem: Problem) -> list[Any]:
+    if isinstance(problem, Changeovers):
+        return [problem._matrix, problem._decimals, problem.initial]
+    if isinstance(problem, NoWaitFlowShop):
+        return [problem.times.shape, problem.times]
+    assert isinstance(problem, Furnace)
+    parts = [problem.start, problem.end, problem.initial, problem.final]
+    for rate in problem.heating, problem.cooling:
+        parts += [rate.edges, rate.values] if isinstance(rate, Rates) else [rate]
+    return parts

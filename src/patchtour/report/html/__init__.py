@@ -1,0 +1,1 @@
+"""Plans and analyses as pages that need no network."""

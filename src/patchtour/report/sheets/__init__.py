@@ -1,0 +1,1 @@
+"""Plans as CSV files and workbooks."""

@@ -1,0 +1,89 @@
+"""The plan as CSV in UTF-8, with the separator and decimal mark that the user's spreadsheet expects."""
+
+import codecs
+import contextlib
+import re
+from collections.abc import Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from patchtour.model import Problem
+from patchtour.model.numbers import Array, Ints, blocks, decimals_of, to_scaled
+from patchtour.report.plan_table import Cells, PlanTable
+from patchtour.report.sheets.byte_columns import Decimals, Texts, joined
+
+# A spreadsheet runs a cell that starts with one of these, unless it is a number or a lone dash.
+_FORMULA = re.compile(r"(?![-+]?[\d.,]*(?:[eE][-+]?\d+)?\Z)\s*[-+=@]")
+_SUSPECT = re.compile(r"\0(?![-+]?[\d.,]*\0)\s*[-+=@]")
+_BLOCK_BYTES = 1 << 21
+
+
+def write_csv(file: BinaryIO, problem: Problem, order: Ints) -> None:
+    sheet, decimal = PlanTable(problem, order), problem.source.decimal
+    separator = ";" if problem.source.separator == ";" or decimal == "," else ","
+    header = csv_text([[heading] for heading in sheet.header], separator)
+    places = np.arange(len(order))
+    # Each column goes with the cell that it shows in each row.
+    columns: list[tuple[Decimals | Texts, Ints]] = [(Decimals(places + 1), places)]
+    columns += [(_exact(cells, decimal) or _texts(cells, separator, decimal), order) for cells in sheet.own]
+    for cells in sheet.added:
+        if isinstance(cells, np.ndarray):
+            columns.append((_exact(cells, decimal) or _rounded(cells, decimal), places))
+        else:  # The closing changeover, which only the last row has.
+            columns.append((_texts(["", cells[-1]], separator, decimal), (places + 1) // len(order)))
+    # Excel garbles all but ASCII without a byte order mark. Other readers trip on one, so ASCII gets none.
+    if not (header.isascii() and all(column.is_ascii for column, _ in columns)):
+        file.write(codecs.BOM_UTF8)
+    file.write(header.encode(errors="backslashreplace"))
+    step = _BLOCK_BYTES // sum(column.width for column, _ in columns) + 1
+    for begin in range(0, len(order), step):
+        cells = [column.block(shown[begin : begin + step]) for column, shown in columns]
+        file.write(joined(cells, separator, "\r\n"))
+
+
+def csv_text(columns: Sequence[Cells], separator: str = ",", decimal: str = ".") -> str:
+    fields = [_guarded(_as_text(cells, decimal), separator) for cells in columns]
+    return "\r\n".join(map(separator.join, zip(*fields, strict=True))) + "\r\n"
+
+
+def _exact(cells: Cells, decimal: str) -> Decimals | None:
+    if not isinstance(cells, np.ndarray) or cells.dtype.kind not in "if" or not np.isfinite(cells).all():
+        return None
+    places = decimals_of(cells)
+    return None if places is None else Decimals(to_scaled(cells, places), places, decimal)
+
+
+def _texts(cells: Cells, separator: str, decimal: str) -> Texts:
+    return Texts(_guarded(_as_text(cells[rows], decimal), separator) for rows in blocks(len(cells)))
+
+
+def _rounded(numbers: Array, decimal: str) -> Texts:
+    """Sums of floats to the 15 digits that a spreadsheet holds. The rest are noise."""
+    parts = (tuple(numbers[rows].tolist()) for rows in blocks(len(numbers)))
+    return Texts(("%.15g " * len(part) % part).replace(".", decimal).split() for part in parts)
+
+
+def _as_text(cells: Cells, decimal: str) -> Sequence[str]:
+    values = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    with contextlib.suppress(TypeError):
+        "".join(values)  # The quickest test that all are text.
+        return values
+    return ["" if cell is None else _cell(cell, decimal) for cell in values]
+
+
+def _cell(cell: Any, decimal: str) -> str:
+    return repr(cell).removesuffix(".0").replace(".", decimal) if isinstance(cell, float) else str(cell)
+
+
+def _guarded(cells: Sequence[str], separator: str) -> Sequence[str]:
+    """Cells that stay whole and stay text. A column is searched at once, which is far faster than by cell."""
+    joined = "\0".join(cells)
+    if any(mark in joined for mark in "-+=@") and _SUSPECT.search(f"\0{joined}\0"):
+        cells = [f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells]
+    # A spreadsheet set to the other separator would split the cell, and might run the rest of it.
+    marks = [mark for mark in {separator, *';\t"\r\n'} if mark in joined]
+    if not marks:
+        return cells
+    needs_quotes = re.compile(f"[{''.join(marks)}]").search
+    return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]

@@ -1,0 +1,97 @@
+"""Names and numbers as people read them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, Context
+
+import numpy as np
+
+from patchtour.model.numbers import Number
+
+# Control characters, line separators, lone surrogates, and the marks that turn the direction of text.
+_HIDDEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(text: object) -> str:
+    r"""Text on one line, with anything that could steer a terminal or a page spelled out.
+
+    >>> print(plain("\x1b[31mRed"))
+    \x1b[31mRed
+    """
+    return _HIDDEN.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def shortened(text: str, most: int) -> str:
+    """The two ends of a long name, which are what tell codes apart."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def abridged(items: Sequence[str], most: int) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def number(value: Number) -> str:
+    """Integers and short decimals in full, and other floats to eight digits.
+
+    >>> [number(x) for x in (2450, 47.5, 90.0, 1234.5678901234567, 4e-13)]
+    ['2,450', '47.5', '90', '1,234.5679', '4e-13']
+    """
+    if isinstance(value, int | np.integer) or (value.is_integer() and abs(value) < 1e15):
+        return f"{int(value):,}"
+    if not math.isfinite(value):
+        return str(value)
+    return f"{value:,.15g}" if _is_short(value) else f"{value:,.{11 if value >= 1e8 else 8}g}"
+
+
+def aligned(values: Iterable[Number]) -> list[str]:
+    """Numbers for one column, with the same decimal places: all of a short decimal's, and few of others.
+
+    >>> aligned([3, 1250.25]), aligned([1 / 3, 200 / 3])
+    (['3.00', '1,250.25'], ['0.333', '66.667'])
+    """
+    values = list(values)
+    texts = [number(value) for value in values]
+    places = max((len(text.partition(".")[2]) for text in texts), default=0)
+    if not places or any("e" in text for text in texts):
+        return texts
+    if not all(map(_is_short, values)):
+        places = max(2, 4 - math.floor(math.log10(max(map(abs, values)))))
+    return [f"{value:,.{places}f}" for value in values]
+
+
+def _is_short(value: Number) -> bool:
+    return float(f"{value:.13g}") == value
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to none or all unless it is.
+
+    >>> [percent(x) for x in (0.5, 0.0123, 0.00001, 0.9999)]
+    ['50%', '1.2%', '0.001%', '99.99%']
+    """
+    if 0 < share < 0.1:
+        return f"{100 * share:.2g}%" if share >= 1e-6 else "0.0001%"
+    return f"{math.floor(share * 1e4) / 100:g}%" if 0.99 < share < 1 else f"{share:,.0%}"
+
+
+def at_most(share: float) -> str:
+    """A share rounded up, for a gap, which must not be understated.
+
+    >>> [at_most(x) for x in (0, 0.25, 0.001902, 0.121)]
+    ['0%', '25%', '0.2%', '13%']
+    """
+    rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(share)))
+    return f"{float(100 * rounded):.3g}%"
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[:1].upper()}{clause[1:].removesuffix('.')}."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:,.0f} s"

@@ -1,0 +1,1 @@
+"""Deciding conditions by exhaustive search, on a few consecutive positions."""
