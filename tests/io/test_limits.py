@@ -91,4 +91,4 @@ def repeated_cell(rows, columns):
 
 def test_a_cell_that_is_repeated_over_a_whole_sheet(read, saved):
     assert len(read(repeated_cell(3, 3))) == 3
-    assert refused_cheaply(saved(repeated_cell(1_000_000, 16_000)), "too large")
+    assert refused_cheaply(saved(repeated_cell(1_000_000, 16_000)), "limit")

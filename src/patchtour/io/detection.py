@@ -1,5 +1,6 @@
 """Which kind of table a grid holds. The surest signs are tried first."""
 
+from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.jobs import furnace_jobs, shop_times
 from patchtour.io.layout import corner_search, name_columns, vocabulary
@@ -13,7 +14,7 @@ from patchtour.io.sources import delimited
 
 
 def locate(grid: Grid, options: Options) -> LocatedTable:
-    grid, kind = delimited.unwrapped(grid), options.expected_kind()
+    grid, kind = Grid(delimited.unwrapped(grid.sheet, cells.is_number)), options.expected_kind()
     if options.columns is not None:
         return _by_columns(grid, options)
     if options.kind == "flowshop":

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
 
+from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.layout import labels
 from patchtour.io.messages import Empty, Unrecognised, quoted, some
@@ -46,10 +47,16 @@ class Document:
             if sheet is not None:
                 raise InputError(f"{option} does not apply to {self.where}, which is not a workbook.")
             spaces = option != "--jobs-sheet"
-            return reader(delimited.grid(self.text, self.where, self._options.separator, spaces=spaces))
+            return reader(
+                Grid(
+                    delimited.sheet(
+                        self.text, self.where, self._options.separator, cells.is_number, spaces=spaces
+                    )
+                )
+            )
         from patchtour.io.sources.workbooks import Workbook
 
-        book = Workbook(self.data, self.where)
+        book = Workbook(self.data, self.where, cells.is_value)
         names = [name for name in book.visible if name != self._taken] or book.visible
         if sheet is not None:
             names = [book.names[labels.choose(sheet, book.names, f"{option}: {self.where} has no sheet")]]
@@ -57,7 +64,7 @@ class Document:
         faults: dict[str, InputError] = {}
         for name in names:
             try:
-                found[name] = reader(book.grid(name))
+                found[name] = reader(Grid(book.sheet(name)))
             except InputError as fault:
                 faults[name] = fault
         self._taken = self._only(found, faults, option, what)

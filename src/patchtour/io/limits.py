@@ -1,11 +1,19 @@
 """Refusals of what is too large, each made before anything of that size is allocated."""
 
+import numpy as np
+
+from patchtour.io.messages import letters
 from patchtour.model import InputError
-from patchtour.model.numbers import MAX_FURNACE_JOBS, MAX_MATRIX_JOBS
+from patchtour.model.numbers import MAX_FURNACE_JOBS, MAX_MATRIX_JOBS, Ints
 
 MAX_BYTES = 2**32
 MAX_CELLS = 100_000_000
-"""From A1 to a sheet's last row and column, since the library holds that whole rectangle in memory."""
+"""A sheet's filled rows times its filled columns."""
+MAX_ROWS = 2**24
+"""Of a sheet. It is the most that any spreadsheet has."""
+MAX_COLUMNS = 100_000
+MAX_COPIES = 4_000_000
+"""Cells that a sheet implies without holding them: repeated, merged, or empty between stray ones."""
 
 
 def refuse_bytes(size: int, where: str) -> None:
@@ -29,9 +37,52 @@ def refuse_wide(head: bytes, size: int, where: str) -> None:
         refuse_too_many(min(width, 2 * size // (len(line) + 1)), where, matrix=True, margin=100)
 
 
-def refuse_area(height: int, width: int, where: str) -> None:
-    if height * width > MAX_CELLS:
+def refuse_far(rows: Ints, columns: Ints, where: str) -> None:
+    if min(rows.min(), columns.min()) < 0 or rows.max() >= MAX_ROWS or columns.max() >= MAX_COLUMNS:
         raise InputError(
-            f"{where} has a sheet of {height:,} rows by {width:,} columns; the limit is {MAX_CELLS:,} cells. "
-            "Delete any stray cell far from the table, or save it as CSV."
+            f"{where} has a cell outside the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns."
         )
+
+
+def refuse_scattered(rows: Ints, columns: Ints, row_places: Ints, column_places: Ints, where: str) -> None:
+    """Refuse a sheet whose filled rows and columns span far more cells than a table would leave empty."""
+    area = len(row_places) * len(column_places)
+    if area > MAX_CELLS:
+        raise InputError(
+            f"{where} has {len(row_places):,} rows by {len(column_places):,} columns; "
+            f"the limit is {MAX_CELLS:,} cells."
+        )
+    # A sparse matrix is mostly empty too, but its labels fill a row and a column.
+    labelled = np.bincount(rows).max() * np.bincount(columns).max() * 2 >= area
+    if area > 4 * len(rows) + MAX_COPIES and not labelled:
+        far = int(columns.argmax())
+        raise InputError(
+            f"{where} has stray cells far from any table, such as {letters(int(column_places[columns[far]]))}"
+            f"{row_places[rows[far]] + 1}. Delete them, or save the table as CSV."
+        )
+
+
+def refuse_copies(count: int, where: str) -> None:
+    if count > MAX_COPIES:
+        raise InputError(
+            f"{where} repeats or merges cells over more than {MAX_COPIES:,} places, which is the limit."
+        )
+
+
+def refuse_wide_line(text: str, separator: str, where: str) -> None:
+    """Refuse a line of too many cells, before the text is split into any."""
+    at = 0
+    while at + MAX_COLUMNS < len(text):
+        end = text.rfind("\n", at, at + MAX_COLUMNS)
+        if end < 0:
+            end = text.find("\n", at) % (len(text) + 1)
+            spaced = separator == " "
+            cells = (
+                len(text[at:end].split(None, MAX_COLUMNS)) if spaced else text.count(separator, at, end) + 1
+            )
+            if cells > MAX_COLUMNS:
+                line = text.count("\n", 0, at) + 1
+                raise InputError(
+                    f"{where}, line {line} has more than {MAX_COLUMNS:,} cells, which is the limit for a row."
+                )
+        at = end + 1

@@ -1,5 +1,6 @@
 """The reader's errors, and the way its messages quote cells and name columns."""
 
+import functools
 from collections.abc import Sequence
 
 from patchtour.model import InputError
@@ -26,3 +27,9 @@ class Unrecognised(InputError):
 
 class Empty(Unrecognised):
     """The file or sheet holds nothing."""
+
+
+@functools.lru_cache(maxsize=20_000)
+def column_index(name: str) -> int:
+    """The column, from 0, that a spreadsheet names by these letters."""
+    return functools.reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, name, 0) - 1

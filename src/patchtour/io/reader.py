@@ -4,11 +4,12 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from patchtour.io import detection, problems
+from patchtour.io import detection
 from patchtour.io.documents import Document
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.matrix import blanks
 from patchtour.io.options import Options, Path
+from patchtour.io.problems import building
 from patchtour.io.sources import files
 from patchtour.io.sources.npy import MAGIC
 from patchtour.io.standard import flowshop_files, npy_arrays, tsplib
@@ -100,7 +101,7 @@ def _problem(located: LocatedTable, document: Document, options: Options) -> Pro
             lambda grid: rate_bands.rates(grid, options), None, "a file of its own", "rates"
         )
         located.notices += [*rates.notices, *notices]
-    problem = problems.build(located, options, **extra)
+    problem = building.build(located, options, **extra)
     notices = list(dict.fromkeys([*document.notices, *located.notices]))
     problem.source = Source(notices=tuple(notices), options=options.as_json(), **located.source)
     return problem
@@ -109,8 +110,8 @@ def _problem(located: LocatedTable, document: Document, options: Options) -> Pro
 def _with_orders(
     table: LocatedTable, document: Document, options: Options
 ) -> tuple[LocatedTable, dict[str, Any]]:
-    from patchtour.io import campaigns
     from patchtour.io.jobs import orders
+    from patchtour.io.problems import campaigns
 
     known_products = orders.Products(table)
     if isinstance(options.jobs, dict):

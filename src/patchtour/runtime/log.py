@@ -11,7 +11,7 @@ logger = logging.getLogger("patchtour")
 logger.addHandler(logging.NullHandler())
 
 
-class Step:
+class LoggedStep:
     """One method's part in a solve. Its time adds up over its turns, and leaves out compiling."""
 
     def __init__(self, name: str, finding: Callable[[], str]) -> None:
@@ -35,7 +35,7 @@ class Step:
 @contextmanager
 def logged(name: str, finding: Callable[[], str]) -> Iterator[None]:
     """Log a method that runs in one turn, even if the time limit or Ctrl-C ends it."""
-    step = Step(name, finding)
+    step = LoggedStep(name, finding)
     try:
         with step.turn():
             yield

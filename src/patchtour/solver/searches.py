@@ -12,7 +12,7 @@ from patchtour.algorithms.assignment import Assignment, AssignmentBranchAndBound
 from patchtour.algorithms.common.permutations import subtours
 from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.numbers import Ints
-from patchtour.runtime.log import Step, logged
+from patchtour.runtime.log import LoggedStep, logged
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
 
@@ -32,8 +32,8 @@ class Searches:
         self._tours, self._assignment, self._orders = tours, assignment, tours.orders
         self._weights, self._start = tours.atsp.weights, ([tour], seed, threads)
         self._improvements = 0
-        self._local_step = Step("local search", lambda: f"better tours: {self._improvements}")
-        self._exact_step = Step("branch-and-cut", self._orders.describe)
+        self._local_step = LoggedStep("local search", lambda: f"better tours: {self._improvements}")
+        self._exact_step = LoggedStep("branch-and-cut", self._orders.describe)
 
     def log(self) -> None:
         self._local_step.log()

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import tracemalloc
 
 import pytest
 import xlsxwriter
@@ -89,8 +90,13 @@ def test_text_that_was_pasted_into_one_column(read):
     assert read(workbook({"S": [["job,start,end"], ["A,1,2"], ["B,3,4"]]})).end.tolist() == [2, 4]
 
 
-def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_loaded(refusal):
-    assert "stray cell" in refusal(edited(lambda _, sheet: sheet.write("XFD1048576", "x")))
+def test_a_stray_cell_far_away_costs_no_memory(read):
+    book = edited(lambda _, sheet: sheet.write("XFD1048576", "x"))
+    tracemalloc.start()
+    problem, (_, peak) = read(book), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert problem.costs.tolist() == COSTS
+    assert peak < 50e6
 
 
 def test_what_is_no_workbook(refusal):

@@ -74,6 +74,11 @@ def is_text(cell: str) -> bool:
     return parse(cell)[1] == TEXT
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell says something about a cost: a number, a mark, or that the number is missing."""
+    return not is_text(cell) or is_unknown(cell)
+
+
 def is_unknown(cell: str) -> bool:
     """Whether a cell says that its number is missing."""
     return bool(_UNKNOWN.fullmatch(cell))

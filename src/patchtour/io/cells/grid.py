@@ -1,60 +1,32 @@
-"""The cells of a text file or a sheet, as text, before anything is known of their layout."""
+"""A sheet together with what its cells mean: the view of it that finding and reading a table works on."""
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
 
 from patchtour.io import cells
 from patchtour.io.cells.scanning import Columns, Scan, scan
-from patchtour.io.messages import Empty, letters, quoted, some
-from patchtour.io.sources.sheet import GAP, HEAD, as_text
-from patchtour.model import InputError
+from patchtour.io.messages import letters, quoted, some
+from patchtour.io.sources.sheet import GAP, HEAD, ErrorValue, Sheet
 from patchtour.model.numbers import Array, Ints
-
-_EMPTY = GAP + " \t\n\xa0"
-_MAX_PADDING = 20_000_000
 
 
 class Grid:
-    """Rows that are not empty, all of one width.
+    """Rows and columns count from 0, and leave out empty rows. Cells are parsed when first asked for."""
 
-    A row is kept as one string, since a string for each cell of a large matrix would not fit in memory.
-    """
-
-    def __init__(
-        self,
-        where: str,
-        lines: list[str],
-        numbers: Ints | None = None,
-        *,
-        separator: str = "",
-        originals: Sequence[Sequence[Any]] | None = None,
-    ) -> None:
-        self.where, self.separator = where, separator
-        self.notices: list[str] = []
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.where, self.separator, self.notices = (
+            sheet,
+            sheet.where,
+            sheet.separator,
+            sheet.notices,
+        )
+        self.lines, self.numbers, self.widths = sheet.lines, sheet.numbers, sheet.widths
+        self.height, self.width = sheet.height, sheet.width
+        self.decimal = "," if self.separator == ";" else "."
         self._scans: dict[int, Scan] = {}
-        self.decimal = "," if separator == ";" else "."
-        filled = bytes(map(bool, map(str.strip, lines, repeat(_EMPTY))))
-        if not any(filled):
-            raise Empty(f"{where} is empty.")
-        self.lines = list(compress(lines, filled))
-        self.numbers = (np.arange(1, len(lines) + 1) if numbers is None else numbers)[
-            np.frombuffer(filled, bool)
-        ]
-        """Each row's line in the file, or its row in the sheet."""
-        self._originals = None if originals is None else list(compress(originals, filled))
-        self.widths = np.fromiter(map(str.count, self.lines, repeat(GAP)), np.int64, len(self.lines)) + 1
-        """The number of cells that each row was written with."""
-        self.height, self.width = len(self.lines), int(self.widths.max())
-        if self.height * self.width > 4 * int(self.widths.sum()) + _MAX_PADDING:
-            raise InputError(
-                f"{self.place(int(self.widths.argmax()))} has {self.width:,} cells, unlike the rest."
-            )
-        for row in np.flatnonzero(self.widths < self.width).tolist():
-            self.lines[row] += GAP * int(self.width - self.widths[row])
 
     def row(self, row: int) -> list[str]:
         return [cell.strip() for cell in self.lines[row].split(GAP)]
@@ -75,8 +47,8 @@ class Grid:
 
     def as_given(self, column: int, rows: Ints) -> Any:
         """Cells with their own types in a workbook. In a text file as typed, which whole numbers can hold."""
-        if self._originals is not None:
-            return [self._originals[row][column] for row in rows.tolist()]
+        if (values := self.sheet.stored("values", rows, column)) is not None:
+            return [str(value) if isinstance(value, ErrorValue) else value for value in values.tolist()]
         if column in self._scans and self._columns.are_counts(column, rows):
             return self._scans[column].values[rows].astype(np.int64)
         return self._columns.texts(column, rows)
@@ -84,18 +56,17 @@ class Grid:
     def scan_column(self, column: int) -> Scan:
         if column not in self._scans:
             self._scans[column] = self._columns.scan(column)
-            if self._originals is not None:
-                _trust_stored(self._scans[column].kinds, [row[column] for row in self._originals])
+            _trust_stored(self._scans[column].kinds, self.sheet.stored("is_number", slice(None), column))
         return self._scans[column]
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> "Grid":
+        return Grid(self.sheet.part(rows, columns))
 
     def led_by(self, column: int) -> "Grid":
         """The grid with this column moved to the front."""
-        order = [column, *(other for other in range(self.width) if other != column)]
-        lines = [GAP.join(map(self.row(row).__getitem__, order)) for row in range(self.height)]
-        originals = self._originals and [[row[at] for at in order] for row in self._originals]
-        moved = Grid(self.where, lines, self.numbers, separator=self.separator, originals=originals)
-        moved.notices = self.notices
-        return moved
+        return self.part(
+            range(self.height), [column, *(other for other in range(self.width) if other != column)]
+        )
 
     def split(self, column: int, halves: Sequence[Sequence[str]]) -> "Grid":
         """The grid with two cells in each row in place of this column's."""
@@ -103,7 +74,7 @@ class Grid:
             [*row[:column], *pair, *row[column + 1 :]]
             for row, pair in zip(map(self.row, range(self.height)), halves, strict=True)
         )
-        return Grid(self.where, list(map(GAP.join, rows)), self.numbers, separator=self.separator)
+        return Grid(Sheet(self.where, list(map(GAP.join, rows)), self.numbers, separator=self.separator))
 
     @cached_property
     def head(self) -> list[list[str]]:
@@ -119,13 +90,17 @@ class Grid:
     @cached_property
     def scanned(self) -> Scan:
         found = scan(self.lines, self.width)
-        for kinds, row in zip(found.kinds, self._originals or (), strict=False):
-            _trust_stored(kinds, row)
+        _trust_stored(found.kinds, self.sheet.stored("is_number"))
         return found
 
     @cached_property
     def _columns(self) -> Columns:
         return Columns(self.lines, self.width)
+
+    def letter(self, column: int) -> str:
+        """A column as its user knows it: by its letter in a workbook, and by its number in a text file."""
+        place = int(self.sheet.columns[column])
+        return str(place + 1) if self.separator else letters(place)
 
     def line(self, row: int) -> str:
         return f"{'line' if self.separator else 'row'} {self.numbers[row]}"
@@ -134,8 +109,8 @@ class Grid:
         if column is None:
             return f"{self.where}, {self.line(row)}"
         if self.separator:
-            return f"{self.place(row)}, column {column + 1}"
-        return f"{self.where}, cell {letters(column)}{self.numbers[row]}"
+            return f"{self.place(row)}, column {self.letter(column)}"
+        return f"{self.where}, cell {self.letter(column)}{self.numbers[row]}"
 
     def notice(self, text: str) -> None:
         self.notices.append(f"{self.where}: {text}")
@@ -146,9 +121,10 @@ class Grid:
             self.notice(f"left out as notes or totals: {some(shown, len(rows))}.")
 
 
-def _trust_stored(kinds: Array, row: Sequence[Any]) -> None:
-    """A stored number is in no doubt, and says nothing of how those stored as text are written."""
-    kinds[np.array([isinstance(cell, float) for cell in row]) & (kinds < cells.BLANK)] = cells.PLAIN
+def _trust_stored(kinds: Array, is_number: Array | None) -> None:
+    """A stored number has no decimal mark to doubt, and says nothing of how numbers in text are written."""
+    if is_number is not None:
+        kinds[is_number & (kinds < cells.BLANK)] = cells.PLAIN
 
 
 def carried(row: Sequence[str]) -> list[str]:
@@ -157,9 +133,3 @@ def carried(row: Sequence[str]) -> list[str]:
     for at in range(1, len(found)):
         found[at] = found[at] or found[at - 1]
     return found
-
-
-def grid_of(rows: Sequence[Sequence[Any]], where: str, first: int = 1) -> Grid:
-    """A grid of cells that have types of their own, in rows of one length that are counted from `first`."""
-    lines = [GAP.join(map(as_text, row)) for row in rows]
-    return Grid(where, lines, np.arange(len(rows)) + first, originals=rows)

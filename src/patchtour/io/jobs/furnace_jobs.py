@@ -8,7 +8,7 @@ from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
 from patchtour.io.messages import Unrecognised
 from patchtour.io.options import Options
-from patchtour.io.sources.sheet import GAP
+from patchtour.io.sources.sheet import GAP, Sheet
 from patchtour.model import InputError
 
 _FEW_ROWS = 10
@@ -49,7 +49,8 @@ def _by_rows(grid: Grid, options: Options) -> LocatedTable | None:
     if [len(side) for side in sides] != [1, 1]:
         return None
     rows = [row for row in map(grid.row, range(grid.height)) if sum(map(bool, row)) > 1]
-    turned = Grid(f"{grid.where} (turned on its side)", list(map(GAP.join, zip(*rows, strict=True))))
+    turned = Grid(Sheet(f"{grid.where} (turned on its side)", list(map(GAP.join, zip(*rows, strict=True)))))
+    turned.notices += grid.notices
     turned.decimal, listing = grid.decimal, Listing(turned, 0)
     if not all(titles[row] in listing.headings for (row,) in sides):
         return None

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from patchtour.io.cells.grid import Grid, grid_of
+from patchtour.io.cells.grid import Grid
 from patchtour.io.layout import labels, name_columns, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
 from patchtour.io.messages import Unrecognised, quoted
-from patchtour.io.sources.sheet import as_text
+from patchtour.io.sources.sheet import Sheet, as_text
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
 from patchtour.model.numbers import Ints
@@ -86,13 +86,13 @@ def in_memory(columns: dict[str, list[Any]], known_products: Products, by: str |
     for number, row in enumerate(rows):
         if not any(as_text(cell).strip() for cell in row):
             raise InputError(f"jobs, row {number} is empty.")
-    listing = Listing(grid_of(rows, "jobs", first=0), 0)
+    listing = Listing(Grid(Sheet.of_values(rows, "jobs", first=0)), 0)
     return _orders(listing, _product_column(listing, known_products, by), known_products)
 
 
 def in_grid(grid: Grid, known_products: Products, by: str | int | None) -> Orders:
     if grid.height == 1 and all(known_products.find(cell) is not None for cell in grid.row(0) if cell):
-        grid = Grid(grid.where, grid.row(0), separator=grid.separator)  # Products typed in one line.
+        grid = Grid(Sheet(grid.where, grid.row(0), separator=grid.separator))  # Products typed in one line.
     listing = Listing.of(grid, [] if by is None else [by])
     column = _product_column(listing, known_products, by)
     listing = Listing(grid, _header(listing, column, known_products))

@@ -40,7 +40,7 @@ class Listing:
 
     def title(self, column: int) -> str:
         heading = self.headings[column]
-        return quoted(heading) if heading else str(column + 1) if self.grid.separator else letters(column)
+        return quoted(heading) if heading else self.grid.letter(column)
 
     def titles(self, columns: Sequence[int]) -> str:
         return some([self.title(column) for column in columns])
@@ -52,7 +52,7 @@ class Listing:
             if (found := labels.LabelIndex(typed).find(wanted)) is not None:
                 return found
             for column in range(self.grid.width):
-                if wanted == letters(column):
+                if wanted == letters(int(self.grid.sheet.columns[column])):
                     return column
         return labels.choose(wanted, self.headings, f"{option}: {self.grid.where} has no single column")
 

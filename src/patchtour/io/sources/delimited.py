@@ -1,14 +1,18 @@
-"""Text to a grid: find the separator, and undo the quoting."""
+"""Delimited text to typed cells: find the separator, and undo the quoting.
+
+The best separator is the one that leaves numbers whole. What counts as a number is for a later stage to say,
+so the caller passes `is_number`.
+"""
 
 import csv
 import io
 import re
+from collections.abc import Callable
 
 import numpy as np
 
-from patchtour.io import cells
-from patchtour.io.cells.grid import Grid
-from patchtour.io.sources.sheet import GAP, HEAD
+from patchtour.io import limits
+from patchtour.io.sources.sheet import GAP, HEAD, Sheet
 from patchtour.model import InputError
 from patchtour.model.numbers import MAX_FURNACE_JOBS, Ints
 
@@ -20,7 +24,10 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _MAX_LINES = MAX_FURNACE_JOBS + HEAD
 
 
-def grid(text: str, where: str, separator: str | None, *, spaces: bool = True) -> Grid:
+IsNumber = Callable[[str], bool]
+
+
+def sheet(text: str, where: str, separator: str | None, is_number: IsNumber, *, spaces: bool = True) -> Sheet:
     """`spaces` is whether white space may be found to be the separator."""
     if len(text) > _MAX_LINES and text.count("\n") > _MAX_LINES:
         raise InputError(f"{where} has more than {MAX_FURNACE_JOBS:,} rows, which is the limit.")
@@ -28,43 +35,47 @@ def grid(text: str, where: str, separator: str | None, *, spaces: bool = True) -
         text, separator = text[declared.end() :], separator or declared[1]
     if _NESTED.match(text):
         text = re.sub(r"\][\s,]*\[", "\n", " ".join(text.split())).strip("[], ")
-    separator = separator or _separator(text, "\t;|," + " " * spaces)
+    separator = separator or _separator(text, "\t;|," + " " * spaces, is_number)
+    limits.refuse_wide_line(text, separator, where)
     if separator == " ":
         lines = text.split("\n")
         words = _aligned if _is_aligned(lines[:HEAD]) else _words
-        return Grid(where, [GAP.join(words(line)) for line in lines], separator=separator)
+        return Sheet(where, [GAP.join(words(line)) for line in lines], separator=separator)
     if '"' not in text:
-        return Grid(where, text.replace(separator, GAP).split("\n"), separator=separator)
+        return Sheet(where, text.replace(separator, GAP).split("\n"), separator=separator)
     try:
         lines, numbers = _unquoted(text, where, separator, strict=True)
     except InputError:
         lines, numbers = _unquoted(text, where, separator, strict=False)
-    return Grid(where, lines, numbers, separator=separator)
+    return Sheet(where, lines, numbers, separator=separator)
 
 
-def unwrapped(table: Grid) -> Grid:
+def unwrapped(table: Sheet, is_number: IsNumber) -> Sheet:
     """A table that a spreadsheet took in with the wrong separator, and so holds in one column, split up."""
-    lone = [next(filter(None, row), "") for row in table.head if sum(map(bool, row)) == 1]
-    if len(lone) < max(len(table.head), 2) or table.numbers[-1] > 2 * table.height + HEAD:
+    head = [line.strip(GAP + " ") for line in table.lines[:HEAD]]
+    lone = [line for line in head if GAP not in line]
+    if len(lone) < max(len(head), 2) or table.numbers[-1] > 2 * table.height + HEAD:
         return table
-    if any(map(cells.is_number, lone)) or not any(mark in lone[-1] for mark in ",;\t"):
+    if any(map(is_number, lone)) or not any(mark in lone[-1] for mark in ",;\t"):
         return table
     lines = [""] * int(table.numbers[-1])
     for number, line in zip(table.numbers.tolist(), table.lines, strict=True):
         lines[number - 1] = line.strip(GAP).replace(GAP, table.separator or ",")
-    return grid("\n".join(lines), table.where, None, spaces=False)
+    split = sheet("\n".join(lines), table.where, None, is_number, spaces=False)
+    split.notices = table.notices
+    return split
 
 
-def _separator(text: str, candidates: str) -> str:
+def _separator(text: str, candidates: str, is_number: IsNumber) -> str:
     """The one that is in most lines and leaves most of their numbers whole."""
-    sample = _QUOTED.sub(lambda cell: "0" if cells.is_number(cell[0][1:-1]) else "a", text[: 1 << 18])
+    sample = _QUOTED.sub(lambda cell: "0" if is_number(cell[0][1:-1]) else "a", text[: 1 << 18])
     lines = [line[0] for line, _ in zip(_LINE.finditer(sample), range(HEAD), strict=False)]
     lines = lines if len(sample) < 1 << 13 else lines[:: 1 + len(lines) // 30]
 
     def merit(separator: str) -> float:
         rows = [line.split(separator.strip(" ") or None) for line in lines]
         rows = [row for row in rows if len(row) > 1]
-        numeric = sum(len(cell.strip()) + 1 for row in rows for cell in row if cells.is_number(cell))
+        numeric = sum(len(cell.strip()) + 1 for row in rows for cell in row if is_number(cell))
         return (numeric + len(rows) * (separator != " ")) * len(rows) ** 2
 
     present = [separator for separator in candidates if separator in sample]
@@ -76,12 +87,12 @@ def _separator(text: str, candidates: str) -> str:
     # Names and titles have spaces too, so these count only if the other mark leaves numbers side by side.
     parted = [cell for line in lines if second in line for cell in line.split(second)]
     common = sum(second in line for line in lines) * 2 >= len(lines)
-    return second if common and not any(map(_is_run_of_numbers, parted)) else best
+    return second if common and not any(_is_run_of_numbers(cell, is_number) for cell in parted) else best
 
 
-def _is_run_of_numbers(cell: str) -> bool:
+def _is_run_of_numbers(cell: str, is_number: IsNumber) -> bool:
     words = cell.split()
-    return len(words) > 1 and all(map(cells.is_number, words[-2:])) and not cells.is_number(cell)
+    return len(words) > 1 and all(map(is_number, words[-2:])) and not is_number(cell)
 
 
 def _words(line: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""TODO"""
+"""The header of NumPy's .npy files, which gives the table's size before any of it is read."""
 
 from tokenize import TokenError
 from typing import IO, Any

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from patchtour.io import problems
 from patchtour.io.jobs.orders import Orders, Products
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.matrix import blanks
 from patchtour.io.messages import quoted
 from patchtour.io.options import Options
+from patchtour.io.problems import building
 from patchtour.model import InputError
 from patchtour.model.numbers import Array
 
@@ -52,8 +52,8 @@ def _route(
     by_product = {}
     for end in options.given("first", "last"):
         product = known_products.find(str(getattr(options, end)).strip())
-        if product is None or problems.named(jobs, getattr(options, end)) is not None:
-            route[end] = problems.pinned(jobs, options, end, known_products.names)
+        if product is None or building.named(jobs, getattr(options, end)) is not None:
+            route[end] = building.pinned(jobs, options, end, known_products.names)
         else:
             by_product[end] = product
     for end, product in by_product.items():

@@ -1,0 +1,162 @@
+"""The workbooks of Excel 95 to 2003, .xls (Microsoft's MS-XLS): one stream of numbered records."""
+
+import io
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+import olefile
+
+from patchtour.io.sources.sheet import UNCALCULATED
+from patchtour.io.sources.workbooks.stored import StoredSheet, Styles, error_value, rk_number
+
+_BEGIN, _END, _CONTINUE, _PASSWORD = 0x809, 0x0A, 0x3C, 0x2F
+_SHEET, _DATE_MODE, _CODE_PAGE, _FORMAT, _STYLE, _SHARED_STRINGS = 0x85, 0x22, 0x42, 0x41E, 0xE0, 0xFC
+_NUMBER, _RK, _MANY_RK, _SHARED, _TEXT, _RICH_TEXT, _BOOLEAN = 0x203, 0x27E, 0xBD, 0xFD, 0x204, 0xD6, 0x205
+_FORMULA, _FORMULA_TEXT, _ROW, _COLUMNS, _MERGED = 0x06, 0x207, 0x208, 0x7D, 0xE5
+_HEADER, _CELL, _INTEGER_CELL, _REAL_CELL = (
+    struct.Struct(form).unpack_from for form in ("<HH", "<HHH", "<HHHi", "<HHHd")
+)
+
+
+class Xls:
+    recalculates = False
+
+    def __init__(self, data: bytes) -> None:
+        with olefile.OleFileIO(io.BytesIO(data)) as container:
+            if container.exists("EncryptedPackage"):
+                raise ValueError("it needs a password")
+            self._data: bytes = container.openstream(
+                "Workbook" if container.exists("Workbook") else "Book"
+            ).read()
+        self._is_unicode, self._encoding = self._data[5] >= 6, "cp1252"
+        self.from_1904 = False
+        self.sheets: dict[str, bool] = {}
+        self._starts: dict[str, int] = {}
+        self._strings: list[str] = []
+        custom, styles = {}, []
+        for number, body, end in self._records(0):
+            if number == _PASSWORD:
+                raise ValueError("it needs a password")
+            if number == _DATE_MODE:
+                self.from_1904 = bool(body[0])
+            elif number == _CODE_PAGE and not self._is_unicode:
+                page = int.from_bytes(body, "little")
+                self._encoding = {10000: "mac_roman", 32768: "mac_roman", 32769: "cp1252"}.get(
+                    page, f"cp{page}"
+                )
+            elif number == _FORMAT:
+                custom[_HEADER(body)[0]] = self._text([body[2:]], 1 + self._is_unicode)
+            elif number == _STYLE:
+                styles.append(_HEADER(body)[1])
+            elif number == _SHEET and not body[5]:
+                name = self._text([body[6:]], 1)
+                self.sheets[name], self._starts[name] = not body[4] & 3, int.from_bytes(body[:4], "little")
+            elif number == _SHARED_STRINGS:
+                self._strings = list(_strings([body[8:], *self._continued(end)]))
+        self._styles = Styles(styles, custom)
+
+    def read(self, name: str) -> StoredSheet:
+        sheet, styles = StoredSheet(), self._styles
+        for number, body, end in self._records(self._starts[name]):
+            if number in (_RK, _SHARED):
+                row, column, style, bits = _INTEGER_CELL(body)
+                sheet.add(
+                    row, column, rk_number(bits) if number == _RK else self._strings[bits], styles[style]
+                )
+            elif number == _NUMBER:
+                row, column, style, value = _REAL_CELL(body)
+                sheet.add(row, column, value, styles[style])
+            elif number == _MANY_RK:
+                (row, first), (own, numbers) = (
+                    _HEADER(body),
+                    zip(*struct.iter_unpack("<Hi", body[4:-2]), strict=True),
+                )
+                sheet.rows += [row] * len(own)
+                sheet.columns += range(first, first + len(own))
+                sheet.values += map(rk_number, numbers)
+                sheet.formats += map(styles.__getitem__, own)
+            elif number in (_TEXT, _RICH_TEXT, _BOOLEAN, _FORMULA):
+                row, column, style = _CELL(body)
+                sheet.add(row, column, self._value(number, body), styles[style], number == _FORMULA)
+            elif number == _FORMULA_TEXT:
+                sheet.values[sheet.formulas[-1]] = self._text([body, *self._continued(end)], 2)
+            elif number in (_ROW, _COLUMNS):
+                sheet.hides_cells |= bool(body[12] & 0x20 if number == _ROW else body[8] & 1)
+            elif number == _MERGED:
+                ranges = struct.iter_unpack("<4H", body[2:])
+                sheet.merged += [(top, left, bottom, right) for top, bottom, left, right in ranges]
+        return sheet
+
+    def _value(self, number: int, body: bytes) -> Any:
+        if number == _BOOLEAN:
+            return error_value(body[6]) if body[7] else bool(body[6])
+        if number != _FORMULA:
+            return self._text([body[6:]], 2)
+        if body[12:14] != b"\xff\xff":
+            return _REAL_CELL(body)[3]
+        # Programs that do not calculate store an empty text. A real one needs a formula that holds "", or a
+        # shared formula, which they do not write. The result of kind 0 is a text in the next record.
+        may_be_empty = b"\x17\x00" in body[22:] or body[22:23] == b"\x01"
+        results = {1: bool(body[8]), 2: error_value(body[8]), 3: "" if may_be_empty else UNCALCULATED}
+        return results.get(body[6], UNCALCULATED)
+
+    def _text(self, pieces: list[bytes], length_bytes: int) -> str:
+        first = pieces[0]
+        if self._is_unicode:
+            return next(_strings([first[:length_bytes].ljust(2, b"\0") + first[length_bytes:], *pieces[1:]]))
+        length = int.from_bytes(first[:length_bytes], "little")
+        return first[length_bytes : length_bytes + length].decode(self._encoding, "replace")
+
+    def _records(self, at: int) -> Iterator[tuple[int, bytes, int]]:
+        """The number, body and end of each record of the part that begins here, less any chart within it."""
+        data, depth = self._data, 0
+        while True:
+            number, size = _HEADER(data, at)
+            at += 4 + size
+            if number in (_BEGIN, _END):
+                depth += 1 if number == _BEGIN else -1
+                if depth <= 0:
+                    return
+            elif depth == 1:
+                yield number, data[at - size : at], at
+
+    def _continued(self, at: int) -> Iterator[bytes]:
+        """The records that carry on one that was too long."""
+        while (header := _HEADER(self._data, at))[0] == _CONTINUE:
+            at += 4 + header[1]
+            yield self._data[at - header[1] : at]
+
+
+def _strings(pieces: list[bytes]) -> Iterator[str]:
+    """The texts in a record and its continuations. Where one is cut, its rest may have another width."""
+    rest = iter(pieces)
+    piece, at = next(rest), 0
+    while True:
+        while at >= len(piece):
+            at, piece = at - len(piece), next(rest, b"")
+            if not piece:
+                return
+        length, flags = piece[at] | piece[at + 1] << 8, piece[at + 2] if at + 2 < len(piece) else 0
+        at, extra = at + 3, 0
+        for flag, size, each in (8, 2, 4), (4, 4, 1):  # Runs of fonts and phonetic guides follow the text.
+            if flags & flag:
+                at, extra = at + size, extra + each * int.from_bytes(piece[at : at + size], "little")
+        text = ""
+        while True:
+            width = 1 + (flags & 1)
+            count = min(length, max(len(piece) - at, 0) // width)
+            text += piece[at : at + count * width].decode(
+                "utf-16-le" if flags & 1 else "latin-1", "surrogatepass"
+            )
+            at, length = at + count * width, length - count
+            if not length:
+                break
+            piece, at = next(rest, b""), 1
+            flags = piece[0]
+        at += extra
+        yield (
+            text
+            if text.isascii()
+            else text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+        )
