@@ -1,9 +1,14 @@
-PYTHON ?= python3
 VENV ?= .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN := $(VENV)/bin
+endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint benchmarks test-oldest
+.PHONY: demo test lint docs benchmarks test-oldest
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.runtime
@@ -18,6 +23,10 @@ lint: $(VENV)/.with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site, in build/site.
+docs: $(VENV)/.with-docs
+	$(BIN)/mkdocs build --strict
+
 benchmarks: $(VENV)/.with-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -27,15 +36,15 @@ test-oldest:
 	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' pyproject.toml > build/oldest.txt
 	$(MAKE) test VENV=build/oldest PINS="--constraint build/oldest.txt"
 
-$(BIN)/pip:
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
 # Each of these empty files records an install, which is repeated when pyproject.toml changes.
-$(VENV)/.runtime: pyproject.toml | $(BIN)/pip
+$(VENV)/.runtime: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(INSTALL) $(PINS) --editable .
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-$(VENV)/.with-%: pyproject.toml | $(BIN)/pip
+$(VENV)/.with-%: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(INSTALL) $(PINS) --editable ".[$*]"
 	touch $@

@@ -18,12 +18,14 @@ SUITES = (
     "flowshops",
     "hard",
     "generated",
+    "products",
     "large",
     "reading",
     "batch",
     "startup",
     "limits",
     "memory",
+    "baseline",
 )
 
 
@@ -55,6 +57,9 @@ def arguments() -> argparse.Namespace:
         default=Options.largest,
         help="where the suite `large` stops (default: %(default)s)",
     )
+    parser.add_argument(
+        "--baseline", metavar="PYTHON", help="the Python of another version, for the suite `baseline`"
+    )
     given = parser.parse_args()
     for suite in given.suites:
         if suite not in SUITES:
@@ -69,7 +74,10 @@ def main() -> None:
     packages = ["patchtour", "numpy", "numba", "highspy", *(["ortools", "elkai"] if given.peers else [])]
     versions = ", ".join(f"{package} {version(package)}" for package in packages)
     print(f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}")
-    options, failed = Options(given.data, given.quick, given.peers, given.peer_limit, given.largest), []
+    options, failed = (
+        Options(given.data, given.quick, given.peers, given.peer_limit, given.largest, given.baseline),
+        [],
+    )
     for suite in given.suites or SUITES:
         try:
             import_module(f"benchmarks.{suite}").run(options)

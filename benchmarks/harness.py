@@ -32,6 +32,8 @@ class Options:
     """Seconds for CP-SAT. LKH, which gives no order until it ends, has ten times as many."""
     largest: int = 5_000
     """The most jobs in a table that is too large to prove."""
+    baseline: str | None = None
+    """The Python in which another version of patchtour is installed."""
 
 
 @dataclass(frozen=True)

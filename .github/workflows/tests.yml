@@ -10,20 +10,27 @@ permissions:
 
 jobs:
   check:
-    name: make ${{ matrix.targets }} on Python ${{ matrix.python }}
-    runs-on: ubuntu-latest
+    name: make ${{ matrix.targets }} on ${{ matrix.system }}, Python ${{ matrix.python }}
+    runs-on: ${{ matrix.system }}-latest
+    defaults:
+      run:
+        shell: bash
     timeout-minutes: 30
     strategy:
       fail-fast: false
       matrix:
         include:
-          - { python: "3.11", targets: lint demo test }
-          - { python: "3.13", targets: test }
-          - { python: "3.11", targets: test-oldest }
+          - { system: ubuntu, python: "3.11", targets: lint docs demo test }
+          - { system: ubuntu, python: "3.13", targets: test }
+          - { system: ubuntu, python: "3.11", targets: test-oldest }
+          - { system: macos, python: "3.13", targets: demo test }
+          - { system: windows, python: "3.13", targets: demo test }
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      - if: matrix.system == 'windows'
+        run: choco install make --no-progress
       - run: make ${{ matrix.targets }}

@@ -20,7 +20,8 @@ EDGES = [0, 1, ROOM // 2, ROOM - 1, ROOM, ROOM + 1, 2 * ROOM, 2**63 - 1]
 
 
 def blank(kind, **given):
-    empty = {field.name: 0 if field.type is int else [] for field in fields(KINDS[kind])}
+    nothing = {int: 0, Certificate: {"kind": "bottleneck", "exponent": 0, "nodes": []}}
+    empty = {field.name: nothing.get(field.type, []) for field in fields(KINDS[kind])}
     return Certificate.from_json({"kind": kind, **empty, **given})
 
 

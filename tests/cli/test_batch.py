@@ -5,6 +5,8 @@ import os
 import shutil
 import signal
 import socket
+import subprocess
+import sys
 import time
 
 import psutil
@@ -221,3 +223,47 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(run, monkeypatch):
         outcome = run(f"solve {FILES} --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
     assert outcome.status == 2
     assert "No Dask scheduler answers" in outcome.err
+
+
+def test_the_batch_ends_when_the_scheduler_dies(start, folder, hard):
+    dask = [sys.executable, "-m", "dask"]
+    address = ["--scheduler-file", "scheduler.json"]
+    quiet = {"stderr": subprocess.DEVNULL}
+    scheduler = subprocess.Popen(
+        [
+            *dask,
+            "scheduler",
+            "--host",
+            "127.0.0.1",
+            "--port",
+            "0",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            *address,
+        ],
+        **quiet,
+    )
+    worker = subprocess.Popen(
+        [*dask, "worker", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1", "--nthreads", "2", *address],
+        **quiet,
+    )
+    with scheduler, worker:
+        try:
+            until(
+                lambda: (
+                    (folder / "scheduler.json").exists()
+                    and (folder / "scheduler.json").read_text().strip().endswith("}")
+                )
+            )
+            where = json.loads((folder / "scheduler.json").read_text())["address"]
+            process = start(
+                f"solve furnace.csv {hard} --time-limit inf --output-dir plans --scheduler {where}"
+            )
+            until((folder / "plans" / "furnace.json").exists)
+            scheduler.kill()
+            _, errors = process.communicate(timeout=90)
+        finally:
+            scheduler.kill()
+            worker.kill()
+    assert process.returncode == 1
+    assert "What was finished is kept" in errors

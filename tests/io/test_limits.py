@@ -66,7 +66,8 @@ def test_a_small_file_that_stands_for_a_large_table(saved, text, words):
     assert refused_cheaply(saved(text), words)
 
 
-def test_too_many_orders(saved):
+def test_too_many_orders(saved, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ORDERS", 20_000)
     assert refused_cheaply(saved(",A,B\nA,0,1\nB,1,0\n"), "limit", jobs=saved("A\n" * 20_001, "orders.csv"))
 
 
@@ -92,3 +93,13 @@ def repeated_cell(rows, columns):
 def test_a_cell_that_is_repeated_over_a_whole_sheet(read, saved):
     assert len(read(repeated_cell(3, 3))) == 3
     assert refused_cheaply(saved(repeated_cell(1_000_000, 16_000)), "limit")
+
+
+@pytest.mark.parametrize("cell", ["1,", "1 ", "a;", '"a",', "1\t"])
+def test_a_line_of_too_many_cells(saved, cell):
+    assert refused_cheaply(saved(cell * 2_000_000), "limit")
+
+
+def test_a_refusal_names_its_cause(refusal):
+    assert "NUL" in refusal(",A,B\nA,0,1\0\nB,1,0\n")
+    assert "title" in refusal("Some words\n" * 300 + "job,start,end\nA,1,2\nB,3,4\n")

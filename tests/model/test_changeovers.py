@@ -43,7 +43,7 @@ def with_cell(value):
         (with_cell("9"), 'row 0, column 2: "9" is not a number'),
         (with_cell(1j), "row 0, column 2: 1j is not a number"),
         (np.ma.masked_equal(COSTS, 9), "row 0, column 2: None is not a number"),
-        (np.array(COSTS, dtype="timedelta64[ns]"), "holds dates or durations"),
+        (np.array(COSTS, dtype="datetime64[ns]"), "holds dates or durations"),
         (with_cell(2**59), "row 0, column 2: 576460752303423488 is too large"),
         (with_cell(-(2**63) + 1), "row 0, column 2: .* is too large"),
         (with_cell(10**30), "row 0, column 2: .* is too large"),

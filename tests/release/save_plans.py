@@ -58,6 +58,12 @@ def recipes():
         "assignment-tree": (table(draw(13, 999, 30, 30)), ""),
         "assignment-tree-floats": (table(draw(10, 99, 10, 10) * np.pi), "--open --first J4"),
         "assignment-tree-no-order": (table(petersen), ""),
+        "two-scales": (table([[0, -1e9, 1 / 3], [1 / 3, 0, np.inf], [np.inf, 1 / 3, 0]]), "--forbidden none"),
+        "products": (table(draw(14, 99, 6, 6) * (1 - np.eye(6, dtype=int))), "--jobs orders.txt"),
+        "products-without-shortcuts": (
+            table((50 + draw(15, 49, 6, 6)) * (1 - np.eye(6, dtype=int))),
+            "--jobs orders.txt --open",
+        ),
         "bottleneck": (table(two_cycles), ""),
         "branch-tree": (table(draw(9, 99, 20, 20) + draw(9, 99, 20, 20).T), by_lp),
         "branch-tree-floats": (table(draw(10, 99, 10, 10) * np.pi), f"{by_lp} --open --first J4"),
@@ -70,6 +76,7 @@ def recipes():
 if __name__ == "__main__":
     PLANS.mkdir(exist_ok=True)
     with contextlib.chdir(PLANS):
+        Path("orders.txt").write_text("".join(f"J{product}\n" for product in draw(16, 7, 30)))
         for name, (rows, options) in recipes().items():
             if not Path(f"{name}.json").exists():
                 Path(f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))

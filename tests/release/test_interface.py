@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 import subprocess
 import sys
 from operator import attrgetter
@@ -69,8 +70,11 @@ def test_every_public_name_is_pinned_and_no_other():
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_signatures(name):
     parameters = inspect.signature(attrgetter(name)(pt)).parameters.values()
-    bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
-    assert str(bare) == f"({SIGNATURES[name]})"
+    released = re.findall(r"(\w+)(?:=[^,]+)?", SIGNATURES[name])
+    kept = [each.replace(annotation=each.empty) for each in parameters if each.name in released]
+    assert str(inspect.Signature(kept)) == f"({SIGNATURES[name]})"
+    added = [each for each in parameters if each.name not in released]
+    assert all(each.kind == each.KEYWORD_ONLY and each.default is not each.empty for each in added)
 
 
 @pytest.mark.parametrize("name", FIELDS)
@@ -104,3 +108,16 @@ def test_importing_the_package_prints_nothing_and_loads_nothing_heavy():
     code = "import sys, patchtour; print(sorted({'numpy', 'numba', 'highspy'} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("[]\n", "")
+
+
+def test_read_names_each_of_its_options():
+    named = set(inspect.signature(pt.read).parameters) - {"path", "cyclic", "options"}
+    assert named == {field.name for field in dataclasses.fields(Options)}
+
+
+@pytest.mark.parametrize("name", [*SIGNATURES, "Changeovers.from_rules"])
+def test_a_docstring_explains_each_parameter(name):
+    public = attrgetter(name)(pt)
+    listed = re.findall(r"(?m)^[\w*, ]+$", inspect.getdoc(public).partition("Parameters\n")[2])
+    explained = {word for line in listed if line[0] != " " for word in re.findall(r"\w+", line)}
+    assert set(inspect.signature(public).parameters) - {"self"} <= explained

@@ -54,4 +54,5 @@ def test_the_workflow_runs_the_tests_on_the_oldest_python_declared():
     oldest = PROJECT["requires-python"].removeprefix(">=")
     targets = {target for run in runs if run["python"] == oldest for target in run["targets"].split()}
     assert job["steps"][-1]["run"] == "make ${{ matrix.targets }}"
-    assert targets == {"lint", "demo", "test", "test-oldest"}
+    assert targets == {"lint", "docs", "demo", "test", "test-oldest"}
+    assert {run["system"] for run in runs} == {"ubuntu", "macos", "windows"}

@@ -1,4 +1,4 @@
-"""Plans that version 1.0.0 saved, which every later version must accept. `save_plans.py` made them."""
+"""Plans that released versions saved, which every later version must accept. `save_plans.py` made them."""
 
 import json
 from pathlib import Path
@@ -44,7 +44,8 @@ def test_the_same_plan_is_rejected_once_it_claims_more(path, tmp_path):
 
 
 @each_plan
-def test_solving_again_agrees_with_the_saved_plan(path):
+def test_solving_again_agrees_with_the_saved_plan(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
     plan = json.loads(path.read_text())
     solution = pt.solve(pt.read(path.with_suffix(".csv"), **plan["options"]))
     if plan["status"] == "feasible":

@@ -87,3 +87,13 @@ def test_a_failed_save_raises_nothing_and_leaves_nothing():
     (folder / "kernel").mkdir()
     cache_files.save("kernel", b"code")
     assert os.listdir(folder) == ["kernel"]
+
+
+def test_old_entries_are_pruned_and_other_files_left(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATCHTOUR_CACHE_DIR", str(tmp_path))
+    for name in f"old.{0:020}", "notes.txt":
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (0, 0))
+    for version in range(30):
+        cache_files.save(f"new.{version:020}", b"code")
+    assert sorted(path.stem for path in tmp_path.iterdir()) == ["new"] * 16 + ["notes"]

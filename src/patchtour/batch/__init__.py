@@ -19,15 +19,37 @@ def solve_many(
     method: str = "auto",
     seed: int = 0,
     threads: int | None = None,
+    gap: float = 0,
 ) -> list[Solution]:
-    """Solve each problem as `solve` would, and return the solutions in the order of the problems.
+    """Solve each problem as `solve` would.
 
-    `workers` local processes share the cores, or `executor` does the work and is left open; on one, each
-    solve has a single thread unless `threads` says otherwise. The time limit is for each problem.
+    Parameters
+    ----------
+    problems
+        Problems, or bare tables.
+    executor
+        A `concurrent.futures.Executor` to do the work, such as Dask's. It is left open.
+    workers
+        The number of local processes to start, in place of an executor. They share the cores.
+    time_limit, method, seed, gap
+        As for `solve`, for each problem.
+    threads
+        The most cores for each solve. On an executor it is 1 unless given.
 
-    A problem that fails costs only itself: the rest are solved, and then the first error is raised. That
-    error, like the `KeyboardInterrupt` of Ctrl-C, carries `.solutions`, with None for each that is missing.
+    Returns
+    -------
+    list of Solution
+        In the order of the problems.
 
+    Raises
+    ------
+    Exception
+        A problem that fails costs only itself: the rest are solved, and then the first error is
+        raised. That error, like the `KeyboardInterrupt` of Ctrl-C, carries `.solutions`, with None
+        for each that is missing.
+
+    Examples
+    --------
     >>> [solution.cost for solution in solve_many([[[0, 3], [8, 0]], [[0, 1], [1, 0]]])]
     [11, 2]
     """
@@ -38,7 +60,7 @@ def solve_many(
     if executor is not None and workers > 1:
         raise InputError("Give an executor or a number of workers, not both.")
     problems = list(problems)
-    options = {"time_limit": time_limit, "method": method, "seed": seed, "threads": threads}
+    options = {"time_limit": time_limit, "method": method, "seed": seed, "threads": threads, "gap": gap}
     outcomes: dict[int, Solution | Exception] = {}
     try:
         with ExitStack() as stack:

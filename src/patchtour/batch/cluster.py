@@ -45,8 +45,10 @@ def cluster(address: str, tell: Callable[[str], None]) -> Iterator[tuple[Executo
             yield client.get_executor(pure=False), slots
     finally:
         with suppress(Exception):  # The scheduler may be gone. If not, it would log that it cannot reach us.
-            client.unsubscribe_topic("all")
-        client.close()
+            if client.status == "running":
+                client.unsubscribe_topic("all")
+        with suppress(Exception):
+            client.close(timeout=_CONNECT_SECONDS)
 
 
 def stop_if_abandoned(_: Progress) -> None:

@@ -1,14 +1,20 @@
 """Solutions as they become ready."""
 
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from patchtour.batch.workers import Workers
 from patchtour.model import Solution
 
 Key = TypeVar("Key")
+_Task = Future[Solution | Exception]
+_MOMENT = 0.1
+
+
+class ClusterLost(ConnectionError):
+    """The scheduler has gone, and with it the problems that were not finished."""
 
 
 def as_ready(
@@ -24,11 +30,12 @@ def as_ready(
             yield key, _attempt(problem, options)
         return
     options = {**options, "threads": _threads(executor, options["threads"])}
-    pending: dict[Future[Solution | Exception], Key] = {}
-    done: SimpleQueue[Future[Solution | Exception]] = SimpleQueue()
+    pending: dict[_Task, Key] = {}
+    done: SimpleQueue[_Task] = SimpleQueue()
     try:
         for key, problem in problems:
             try:
+                _require_connection(executor)
                 future = executor.submit(_attempt, problem, options)
             except Exception as error:
                 yield key, error
@@ -36,9 +43,9 @@ def as_ready(
             pending[future] = key
             future.add_done_callback(done.put)
             while len(pending) >= window or not done.empty():
-                yield pending.pop(future := done.get()), _outcome(future)
+                yield from _finished(pending, done, executor)
         while pending:
-            yield pending.pop(future := done.get()), _outcome(future)
+            yield from _finished(pending, done, executor)
     except KeyboardInterrupt:
         for future in [future for future in pending if future.done()]:
             yield pending.pop(future), _outcome(future)
@@ -46,6 +53,33 @@ def as_ready(
     finally:
         for future in pending:
             future.cancel()
+
+
+def _finished(
+    pending: dict[_Task, Key], done: SimpleQueue[_Task], executor: Executor
+) -> Iterator[tuple[Key, Solution | Exception]]:
+    """What ends within a moment. Windows does not deliver Ctrl-C to a wait that has no timeout."""
+    try:
+        task = done.get(timeout=_MOMENT)
+    except Empty:
+        try:
+            _require_connection(executor)
+        except ClusterLost as error:
+            for task in list(pending):
+                yield pending.pop(task), _outcome(task) if task.done() else error
+    else:
+        if task in pending:
+            yield pending.pop(task), _outcome(task)
+
+
+def _require_connection(executor: Executor) -> None:
+    """Dask never settles the futures that it was fetching, or was given, once its scheduler has gone."""
+    if getattr(getattr(executor, "_client", None), "status", "running") in (
+        "connecting",
+        "closing",
+        "closed",
+    ):
+        raise ClusterLost("The connection to the Dask scheduler was lost. What was finished is kept.")
 
 
 def _threads(executor: Executor, asked: int | None) -> int:
@@ -63,7 +97,7 @@ def _attempt(problem: Any, options: Mapping[str, Any]) -> Solution | Exception:
         return error
 
 
-def _outcome(future: Future[Solution | Exception]) -> Solution | Exception:
+def _outcome(future: _Task) -> Solution | Exception:
     try:
         return future.result()
     except Exception as error:

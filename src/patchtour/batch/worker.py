@@ -1,4 +1,8 @@
-"""One worker process: pickled calls come in on standard input, and answers leave on standard output."""
+"""One worker process: pickled calls come in on standard input, and answers leave on standard output.
+
+An answer is a pair of a value and an error. Before it may come lines for the log, and None if it has to
+compile.
+"""
 
 import contextlib
 import os
@@ -8,14 +12,18 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, BinaryIO
 
 from patchtour.runtime.compiling import compiling
+from patchtour.runtime.log import Forwarder, logger
 
 
 def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not land among the answers.
+    # On Windows, a thread that waits on standard input blocks any library that looks at it while loading.
+    calls = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     sending = threading.Lock()
 
     def send(message: Any) -> None:
@@ -24,8 +32,10 @@ def serve() -> None:
             answers.write(data)
             answers.flush()
 
+    logger.setLevel(int(sys.argv[1]))
+    logger.addHandler(Forwarder(send))
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    threading.Thread(target=_listen, args=[calls, requests], daemon=True).start()
     threading.Thread(target=_watch_compiler, args=[send], daemon=True).start()
     while True:
         try:
@@ -35,11 +45,11 @@ def serve() -> None:
             send((None, error))
 
 
-def _listen(requests: queue.SimpleQueue[bytes]) -> None:
+def _listen(calls: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
     """Read in a thread, so that the worker ends with its parent even in the middle of a solve."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(calls))
     finally:
         os._exit(0)
 
@@ -47,7 +57,7 @@ def _listen(requests: queue.SimpleQueue[bytes]) -> None:
 def _watch_compiler(send: Callable[[Any], None]) -> None:
     while not compiling.seconds:
         time.sleep(0.2)
-    send("compiling")
+    send(None)
 
 
 if __name__ == "__main__":

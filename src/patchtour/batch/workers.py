@@ -14,6 +14,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from patchtour.runtime.log import logger
 from patchtour.runtime.threads import cores
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -61,8 +62,11 @@ class Workers(ThreadPoolExecutor):
         try:
             pickle.dump(request, process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
-            while (answer := pickle.load(process.stdout)) == "compiling":
-                self.compiled = True
+            while not isinstance(answer := pickle.load(process.stdout), tuple):
+                if answer is None:
+                    self.compiled = True
+                else:
+                    logger.info("%s", answer)
         except (OSError, EOFError, pickle.UnpicklingError):
             code = _bury(process)
             how = f"was ended by signal {-code}" if code < 0 else f"exited with status {code}"
@@ -82,11 +86,13 @@ class Workers(ThreadPoolExecutor):
             if thread not in self._processes:
                 limits = dict.fromkeys(_THREAD_LIMITS, str(self.threads))
                 self._processes[thread] = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "patchtour.batch.worker"],
+                    [sys.executable, "-P", "-m", "patchtour.batch.worker", str(logger.getEffectiveLevel())],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env={**os.environ, **limits, "PYTHONPATH": os.pathsep.join(sys.path)},
-                    start_new_session=True,  # Ctrl-C reaches only the parent, which ends them.
+                    env={**os.environ, **limits, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+                    # Ctrl-C reaches only the parent, which ends them.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             return self._processes[thread]
 

@@ -8,16 +8,11 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from patchtour.checker.assignment.duals import dual_bound, hall_violator_bound
-from patchtour.checker.assignment.tree import assignment_tree_bound
-from patchtour.checker.branch_and_cut.tree import tree_bound
 from patchtour.checker.rejected import Rejected, require
-from patchtour.checker.scheme.bounds import scheme_bound
+from patchtour.checker.tables import TABLE_CERTIFICATES, table_bounds
 from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Solution, Status
-from patchtour.model.atsp import EXPONENTS, AtspInstance
-from patchtour.model.certificates import Certificate, MatrixCertificate
-from patchtour.model.certificates.matrix import AssignmentDuals, AssignmentTree, BranchTree, HallViolator
-from patchtour.model.certificates.scheme import Pyramidal, Scheme
+from patchtour.model.certificates import Certificate
+from patchtour.model.certificates.matrix import TwoScales
 from patchtour.model.numbers import CEILING, Ints, Number
 from patchtour.model.problem import Problem
 
@@ -26,10 +21,21 @@ __all__ = ["Verdict", "verify"]
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the solution is what it claims to be. `reason` says what was checked, or what is wrong."""
+    """True if the solution is what it claims to be.
+
+    Attributes
+    ----------
+    accepted
+        The verdict itself.
+    reason
+        What was checked, or what is wrong.
+    bound_checked
+        Whether a certificate proved the lower bound too. A `feasible` solution may have none.
+    """
 
     accepted: bool
     reason: str
+    bound_checked: bool = False
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -41,6 +47,25 @@ class Verdict:
 def verify(problem: Problem | Any, solution: Solution) -> Verdict:
     """Check a solution against a problem, taking none of its numbers on trust.
 
+    Parameters
+    ----------
+    problem
+        A problem, or a bare table of changeovers.
+    solution
+        What is claimed about it.
+
+    Returns
+    -------
+    Verdict
+        True if the order has its stated cost and the certificate proves the status.
+
+    Raises
+    ------
+    InputError
+        If either argument is of the wrong kind. A false claim is a false verdict, and never an error.
+
+    Examples
+    --------
     >>> from patchtour import solve
     >>> costs = [[0, 2, 9], [7, 0, 3], [4, 8, 0]]
     >>> print(verify(costs, solve(costs)))
@@ -50,12 +75,12 @@ def verify(problem: Problem | Any, solution: Solution) -> Verdict:
         raise InputError(f"solution must be a Solution; found a {type(solution).__name__}.")
     problem = problem if isinstance(problem, Problem) else Changeovers(problem)
     try:
-        return Verdict(True, _check(problem, solution))
+        return _check(problem, solution)
     except (Rejected, InputError) as rejection:
         return Verdict(False, str(rejection))
 
 
-def _check(problem: Problem, solution: Solution) -> str:
+def _check(problem: Problem, solution: Solution) -> Verdict:
     known = isinstance(solution.status, str) and solution.status in list(Status)
     require(known, f"{solution.status!r} is not a status")
     require(solution.status != Status.UNKNOWN, "there is neither an order nor a proof that none exists")
@@ -63,19 +88,30 @@ def _check(problem: Problem, solution: Solution) -> str:
         require(
             solution.order is None and solution.cost is None, "it has an order, yet says that none exists"
         )
-        proven = _table_bound(problem, solution.certificate)[1]
-        require(proven > CEILING, "the certificate does not rule out every order")
-        return "the certificate proves that every order makes a forbidden changeover"
+        parts = table_bounds(problem, solution.certificate)
+        ruled_out = not isinstance(solution.certificate, TwoScales) and parts[0][1] > CEILING
+        require(ruled_out, "the certificate does not rule out every order")
+        return Verdict(
+            True, "the certificate proves that every order makes a forbidden changeover", bound_checked=True
+        )
     order, bound = _checked_order(problem, solution), _number(solution.lower_bound)
     if solution.status == Status.OPTIMAL:
         require(bound == _number(solution.cost), "it is called optimal, but its bound is not its cost")
         _check_optimal(problem, order, solution.certificate)
-        return "the order has the stated cost, and the certificate proves that none costs less"
-    if not isinstance(solution.certificate, MatrixCertificate):
-        return "the order has the stated cost; its lower bound has no certificate, and was not checked"
-    atsp, proven = _table_bound(problem, solution.certificate)
-    require(bound <= atsp.value(proven), "the certificate does not prove the lower bound")
-    return "the order has the stated cost, and the certificate proves its lower bound"
+        return Verdict(
+            True,
+            "the order has the stated cost, and the certificate proves that none costs less",
+            bound_checked=True,
+        )
+    if not isinstance(solution.certificate, TABLE_CERTIFICATES):
+        return Verdict(
+            True, "the order has the stated cost; its lower bound has no certificate, and was not checked"
+        )
+    for atsp, proven in table_bounds(problem, solution.certificate):
+        require(bound <= atsp.value(proven), "the certificate does not prove the lower bound")
+    return Verdict(
+        True, "the order has the stated cost, and the certificate proves its lower bound", bound_checked=True
+    )
 
 
 def _checked_order(problem: Problem, solution: Solution) -> Ints:
@@ -104,9 +140,9 @@ def _number(value: Any) -> Number:
 
 
 def _check_optimal(problem: Problem, order: Ints, certificate: Certificate | None) -> None:
-    if isinstance(certificate, MatrixCertificate) or certificate is None:
-        atsp, proven = _table_bound(problem, certificate)
-        require(proven >= atsp.target(order), "the certificate leaves room for a cheaper order")
+    if isinstance(certificate, TABLE_CERTIFICATES) or certificate is None:
+        for atsp, proven in table_bounds(problem, certificate):
+            require(proven >= atsp.target(order), "the certificate leaves room for a cheaper order")
         return
     as_furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem
     if not isinstance(as_furnace, Furnace):
@@ -114,25 +150,3 @@ def _check_optimal(problem: Problem, order: Ints, certificate: Certificate | Non
     from patchtour.checker import furnace
 
     furnace.check(as_furnace, order, certificate)
-
-
-def _table_bound(problem: Problem, certificate: Certificate | None) -> tuple[AtspInstance, int]:
-    """The problem as a table, and the weight that the certificate shows no tour of it to be below."""
-    if not isinstance(certificate, MatrixCertificate):
-        raise Rejected("there is no certificate for what it claims")
-    exponent = certificate.exponent
-    require(isinstance(exponent, Integral) and int(exponent) in EXPONENTS, "the exponent is not valid")
-    atsp = AtspInstance(problem, int(exponent))
-    require(atsp.exponent == exponent, "the certificate scales costs that are exact")
-    match certificate:
-        case AssignmentDuals():
-            return atsp, dual_bound(atsp, certificate)
-        case AssignmentTree():
-            return atsp, assignment_tree_bound(atsp, certificate)
-        case BranchTree():
-            return atsp, tree_bound(atsp, certificate)
-        case Scheme() | Pyramidal():
-            return atsp, scheme_bound(atsp, certificate)
-        case HallViolator():
-            return atsp, hall_violator_bound(atsp, certificate)
-    raise Rejected("the certificate is of no known kind")

@@ -1,5 +1,6 @@
 """The `patchtour` command: arguments in, text out. docs/command.md describes it."""
 
+import contextlib
 import gc
 import os
 import sys
@@ -15,6 +16,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _guarded(argv)
     # Searching Numba's many new objects for cycles, as it loads and at exit, is a fifth of a small solve.
     gc.set_threshold(200_000)
+    # A file that we write would take the number of a closed standard stream, and get what is printed there.
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
     status = _guarded(sys.argv[1:])
     if status == Exit.INTERRUPTED:
         os._exit(status)  # All is flushed, and a normal exit would wait for a compilation under way.
@@ -26,7 +31,9 @@ def _guarded(argv: Sequence[str]) -> Exit:
     try:
         return _run(argv)
     except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError, AttributeError):
+            sys.stderr.write("Interrupted.\n")
+            sys.stderr.flush()
         return Exit.INTERRUPTED
     except BrokenPipeError:  # As from `head`.
         return Exit.READER_LEFT
@@ -39,7 +46,7 @@ def _run(argv: Sequence[str]) -> Exit:
     from patchtour.model import InputError
 
     arguments = parse(argv)
-    with Console() as console:
+    with Console(verbose=arguments.verbose) as console:
         try:
             status: Exit = import_module(f"patchtour.cli.{arguments.command}").run(arguments, console)
         except InputError as error:

@@ -1,5 +1,6 @@
 """The command's options."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from dataclasses import fields
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any, NoReturn
 
 from patchtour import __version__
 from patchtour.cli.exits import Exit
-from patchtour.io.options import CHOICES, Options
+from patchtour.io.options import CHOICES, FILE_OPTIONS, Options
 from patchtour.model.solution import METHODS
 from patchtour.report.wording import plain, sentence
 
@@ -24,6 +25,8 @@ exit status: 0 an order or an accepted plan, 1 no order or a rejected plan,
 class _Parser(ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings, allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter)
+        # By itself argparse takes -1e2 for an option. No option here begins with a digit.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         self.exit(Exit.BAD_INPUT, f"error: {plain(message)}\nSee `{self.prog} --help`.\n")
@@ -41,7 +44,10 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         ("analyze", "FILE", _analyze, "tell whether the Gilmore-Gomory scheme is exact on a table, and why"),
     ):
         usage, description = f"patchtour {name} {operands} [options]", sentence(summary)
-        add(commands.add_parser(name, help=summary, usage=usage, description=description))
+        add(command := commands.add_parser(name, help=summary, usage=usage, description=description))
+        command.add_argument(
+            "--verbose", action="store_true", help="say which methods ran, for how long, and what each found"
+        )
     return top, dict(commands.choices)
 
 
@@ -51,8 +57,13 @@ def reading_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not None}
 
 
+def other_files(arguments: Namespace) -> list[str]:
+    """The inputs that options name."""
+    return [file for name in FILE_OPTIONS if (file := getattr(arguments, name, None)) is not None]
+
+
 def search_options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("time_limit", "method", "seed", "threads")}
+    return {name: getattr(arguments, name) for name in ("time_limit", "method", "seed", "threads", "gap")}
 
 
 def _solve(command: ArgumentParser) -> None:
@@ -63,6 +74,7 @@ def _solve(command: ArgumentParser) -> None:
     _problem(command)
     _input(command)
     _orders(command)
+    _rules(command)
     add = command.add_argument_group("search").add_argument
     _time_limit(add, "stop after this long on a problem")
     add(
@@ -74,6 +86,19 @@ def _solve(command: ArgumentParser) -> None:
     )
     add("--seed", type=_whole, default=0, metavar="N", help="the same seed gives the same order (default 0)")
     add("--threads", type=_positive, metavar="N", help="cores for each problem (default: all that are free)")
+    add(
+        "--gap",
+        type=_share,
+        default=0,
+        metavar="SHARE",
+        help="stop once the cost is proven this near the best, as in 1%%",
+    )
+    add(
+        "--from-plan",
+        type=Path,
+        metavar="FILE",
+        help="begin from an earlier plan: .json, .xlsx, .csv or .tour",
+    )
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one line of JSON for each problem")
     _output(add, "write the plan as .xlsx, .csv, .html, .json or .tour")
@@ -97,8 +122,8 @@ def _verify(command: ArgumentParser) -> None:
     add = command.add_argument
     add("file", metavar="FILE", help="the input that was solved; - is standard input")
     add("plan", type=Path, metavar="PLAN.json", help="what `solve -o PLAN.json` wrote")
-    add("--jobs", metavar="FILE", help="the orders, if they have moved since")
-    add("--rates", metavar="FILE", help="the rate bands, if they have moved since")
+    for name in FILE_OPTIONS:
+        add(f"--{name}", metavar="FILE", help="where this file is now, if it has moved")
 
 
 def _analyze(command: ArgumentParser) -> None:
@@ -124,7 +149,8 @@ def _problem(command: ArgumentParser) -> None:
     add("--initial", type=_number, metavar="DEGREES", help="the furnace's temperature now")
     add("--final", type=_number, metavar="DEGREES", help="the temperature to leave the furnace at")
     add("--open", action="store_true", default=None, help="run once: no changeover from last back to first")
-    add("--first", metavar="JOB", help="the job to run first, or the product now on the line")
+    add("--first", metavar="JOB", help="the job or product to run first")
+    add("--now", metavar="PRODUCT", help="the product now on the line; the changeover from it counts")
     add("--last", metavar="JOB", help="the job to run last")
 
 
@@ -135,6 +161,8 @@ def _input(command: ArgumentParser) -> None:
     add("--columns", metavar="A,B,...", help="[JOB,]START,END or FROM,TO,COST or the machines")
     add("--instance", type=_positive, metavar="K", help="one problem of a file that holds several, from 1")
     add("--blank", choices=CHOICES["blank"], help="what an empty cell means")
+    add("--forbidden", metavar="VALUE", help="the number or word that forbids a changeover, or none")
+    add("--measure", choices=CHOICES["measure"], help="which table of a JSON file that holds both")
     add("--labels", choices=CHOICES["labels"], help="which sides of a table start with a name")
     add("--rows", choices=CHOICES["rows"], help="what a row of the table stands for")
     add("--decimal", metavar="MARK", help="the decimal mark: point or comma")
@@ -148,6 +176,25 @@ def _orders(command: ArgumentParser) -> None:
     add("--jobs-sheet", metavar="NAME", help="the sheet that holds the orders")
     add("--by", metavar="COLUMN", help="the orders' column that names the product")
     add("--diagonal", choices=CHOICES["diagonal"], help="its cost between two orders of one product")
+
+
+def _rules(command: ArgumentParser) -> None:
+    add = command.add_argument_group("changeovers from attributes").add_argument
+    add(
+        "--rules", metavar="FILE", help="rules of Attribute, From, To, Cost; FILE... is then the list of jobs"
+    )
+    add("--attributes", metavar="A,B,...", help="in place of rules: each of these that changes costs 1")
+    add("--catalogue", metavar="FILE", help="each product's attributes, or its family")
+    add(
+        "--combine",
+        choices=CHOICES["combine"],
+        help="add up the attributes' costs (default), or take the most",
+    )
+    add(
+        "--blank-attribute",
+        choices=CHOICES["blank_attribute"],
+        help="an empty attribute is a value, or matches any",
+    )
 
 
 def _time_limit(add: Any, meaning: str) -> None:
@@ -186,6 +233,14 @@ def _seconds(text: str) -> float:
     if not _number(text) >= 0:
         raise ArgumentTypeError(f'"{text}" is not a number of seconds from 0 up')
     return float(text)
+
+
+def _share(text: str) -> float:
+    number = _number(text.strip().removesuffix("%"))
+    share = number / 100 if text.strip().endswith("%") else number
+    if not 0 <= share < 1:
+        raise ArgumentTypeError(f'"{text}" is not a share such as 1% or 0.01')
+    return share
 
 
 def _whole(text: str, least: int = 0) -> int:

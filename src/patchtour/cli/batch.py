@@ -11,7 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from patchtour.batch.cluster import cluster, stop_if_abandoned
-from patchtour.batch.stream import as_ready
+from patchtour.batch.stream import ClusterLost, as_ready
 from patchtour.batch.workers import WorkerDied, Workers
 from patchtour.checker import verify
 from patchtour.cli.arguments import reading_options, search_options
@@ -161,10 +161,10 @@ def _about(name: str, message: str) -> str:
 
 
 def _in_words(error: Exception) -> str:
-    if isinstance(error, InputError | WorkerDied):
+    if isinstance(error, InputError | WorkerDied | ClusterLost):
         return str(error)
     if isinstance(error, CancelledError):
-        return "The cluster was lost, or cancelled this problem."
+        return "The Dask scheduler was lost, or cancelled this problem. What was finished is kept."
     if type(error).__name__ == "KilledWorker":  # By name, since Dask may not be installed.
         return "Each worker that took this problem died, and the cluster has given it up."
     if isinstance(error, MemoryError):

@@ -5,7 +5,9 @@ import os
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
@@ -28,11 +30,13 @@ class Console:
     Every line passes through `plain`, so no name can steer the terminal.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, verbose: bool = False) -> None:
+        self._verbose, self._exits = verbose, ExitStack()
         self.activity = "Reading"
         self.has_compiled: Callable[[], bool] = lambda: compiling.seconds > self._compiled_before
         self._compiled_before = compiling.seconds
         self._announced = False
+        self._on_terminal = bool(sys.stderr and not sys.stderr.closed and sys.stderr.isatty())
         self._began = time.monotonic()
         self._live: Live | None = None
         self._printing = threading.RLock()
@@ -40,12 +44,19 @@ class Console:
         self._watcher = threading.Thread(target=self._watch, name="patchtour-console", daemon=True)
 
     def __enter__(self) -> Self:
+        self._exits.enter_context(warnings.catch_warnings())
+        warnings.showwarning = lambda message, *_: self.note(str(message))
+        if self._verbose:
+            from patchtour.runtime.log import forwarded
+
+            self._exits.enter_context(forwarded(lambda line: self.tell(f"log: {line}")))
         self._watcher.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._watcher.join()
+        self._exits.close()
         self._clear()
 
     def say(self, lines: Iterable[str]) -> None:
@@ -56,7 +67,10 @@ class Console:
         self._print([json.dumps(result)], sys.stdout)
 
     def tell(self, text: str) -> None:
-        self._print([plain(text)], sys.stderr)
+        with suppress(
+            BrokenPipeError, InputError
+        ):  # Nobody reads the notices, but the results are still wanted.
+            self._print([plain(text)], sys.stderr)
 
     def note(self, text: str) -> None:
         self.tell(f"note: {text}")
@@ -68,7 +82,9 @@ class Console:
     def error(self, text: str) -> None:
         self.tell(f"error: {text}")
 
-    def _print(self, lines: Iterable[str], stream: TextIO) -> None:
+    def _print(self, lines: Iterable[str], stream: TextIO | None) -> None:
+        if stream is None or stream.closed:
+            return
         encoding = stream.encoding or "utf-8"
         text = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
         with self._printing:
@@ -78,7 +94,8 @@ class Console:
                 print(text, file=stream, flush=True)
             except OSError as error:
                 # Python would complain again on flushing at exit.
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+                with suppress(OSError):
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
                 if isinstance(error, BrokenPipeError):
                     raise
                 raise InputError(f"The output cannot be written. {error.strerror}.") from error
@@ -87,7 +104,7 @@ class Console:
         while not self._done.wait(_TICK):
             with self._printing:
                 self._announce()
-                if (seconds := time.monotonic() - self._began) >= _QUIET_SECONDS and sys.stderr.isatty():
+                if (seconds := time.monotonic() - self._began) >= _QUIET_SECONDS and self._on_terminal:
                     self._show(f"{seconds:.0f} s  {self.activity}")
 
     def _announce(self) -> None:

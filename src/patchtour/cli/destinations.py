@@ -3,6 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from patchtour.cli.arguments import other_files
 from patchtour.cli.console import Console
 from patchtour.model import InputError, Problem
 from patchtour.report import files, outputs
@@ -15,7 +16,7 @@ class Destinations:
     def __init__(self, arguments: Namespace) -> None:
         self._named: list[Path] = list(dict.fromkeys(arguments.output))
         self._folder: Path | None = arguments.output_dir
-        self._inputs = files.identities([*arguments.files, arguments.jobs, arguments.rates])
+        self._inputs = files.identities([*arguments.files, *other_files(arguments)])
         others = (f".{kind.lstrip('.').lower()}" for kinds in arguments.also for kind in kinds.split(","))
         self._suffixes = list(dict.fromkeys([".json", *others]))
         if arguments.also and self._folder is None:

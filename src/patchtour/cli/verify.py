@@ -11,32 +11,57 @@ from patchtour.cli.arguments import reading_options
 from patchtour.cli.console import Console
 from patchtour.cli.exits import Exit
 from patchtour.io import Options, read, read_all
-from patchtour.io.standard.saved_plans import FILE_OPTIONS, BadPlan, SavedPlan
-from patchtour.model import InputError, Problem
+from patchtour.io.options import FILE_OPTIONS
+from patchtour.io.standard.saved_plans import BadPlan, SavedPlan
+from patchtour.model import InputError, Problem, Solution
 from patchtour.report.summary import Summary
 from patchtour.report.text import terminal
 from patchtour.report.wording import sentence
+from patchtour.runtime.log import logged
 
-_IN_SUBJECT = ("kind", "heating", "cooling", "initial", "final", "open", "first", "last", *FILE_OPTIONS)
+_IN_SUBJECT = (
+    "kind",
+    "heating",
+    "cooling",
+    "initial",
+    "final",
+    "open",
+    "first",
+    "last",
+    "now",
+    *FILE_OPTIONS,
+)
 """The options whose effect the first line of the verdict shows."""
 
 
 def run(arguments: Namespace, console: Console) -> Exit:
     try:
         plan = SavedPlan.load(arguments.plan)
-        problem = _problem(arguments.file, _options(plan, arguments))
-        solution = plan.solution(problem)
+        problem, solution = _as_it_was_read(plan, arguments.file, _options(plan, arguments))
     except BadPlan as error:
         console.say([f"Rejected. {error}"])
         return Exit.NO
     console.activity = "Checking"
-    verdict = verify(problem, solution)
+    with logged("checker", lambda: f"certificate: {solution.certificate and solution.certificate.kind}"):
+        verdict = verify(problem, solution)
     if not verdict:
         console.say([f"Rejected. {sentence(verdict.reason)}"])
         return Exit.NO
     subject, *outcome = terminal.accepted(Summary(problem, solution), verdict.reason)
     console.say([subject, *_reading(problem), *outcome])
     return Exit.YES
+
+
+def _as_it_was_read(plan: SavedPlan, file: str, options: dict[str, Any]) -> tuple[Problem, Solution]:
+    """An older version guessed things that now take an option, and its plans do not record them."""
+    faults = []
+    for more in plan.readings[: 1 if file == "-" else None]:
+        try:
+            problem = _problem(file, options | more)
+            return problem, plan.solution(problem)
+        except InputError as fault:
+            faults.append(fault)
+    raise faults[0]
 
 
 def _reading(problem: Problem) -> list[str]:

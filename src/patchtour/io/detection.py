@@ -2,33 +2,53 @@
 
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
-from patchtour.io.jobs import furnace_jobs, shop_times
-from patchtour.io.layout import corner_search, name_columns, vocabulary
+from patchtour.io.jobs import furnace_jobs, shop_operations, shop_times
+from patchtour.io.layout import blocks, corner_search, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
-from patchtour.io.matrix import pair_list, square_table
+from patchtour.io.matrix import pair_list, points, square_table
 from patchtour.io.matrix.unlabelled import UnlabelledSquare
 from patchtour.io.messages import Unrecognised
-from patchtour.io.options import Options
+from patchtour.io.options import Options, as_list
 from patchtour.io.sources import delimited
+
+_SMALL_SHEET = 20_000
+"""Cells. A sheet of this size is searched for blocks first, whatever its shape."""
+_LARGE_SHEET = 4_000_000
+"""Cells. Up to this size it is searched once nothing else has been recognised."""
 
 
 def locate(grid: Grid, options: Options) -> LocatedTable:
-    grid, kind = Grid(delimited.unwrapped(grid.sheet, cells.is_number)), options.expected_kind()
+    grid = Grid(delimited.unwrapped(grid.sheet, cells.is_number))
     if options.columns is not None:
         return _by_columns(grid, options)
     if options.kind == "flowshop":
         listing = shop_times.listing_of(grid)
-        return shop_times.shop(listing, shop_times.time_columns(listing), options)
+        found = shop_operations.by_headings(grid, options)
+        return found or shop_times.shop(listing, shop_times.time_columns(listing), options)
     if options.kind == "furnace":
         return furnace_jobs.by_headings(grid, options) or furnace_jobs.by_position(grid, options)
-    squarish = square_table.could_hold(grid)
+    squarish, area = square_table.could_hold(grid), grid.height * grid.width
+    may_be_named = options.labels in (None, "both") and options.expected_kind() != "furnace"
+    searched = squarish or area <= _SMALL_SHEET
+    if may_be_named and searched and (table := blocks.isolated_square(grid)):
+        return _by_signs(table, options, squarish=True)
+    try:
+        return _by_signs(grid, options, squarish=squarish)
+    except Unrecognised:
+        if may_be_named and not searched and area <= _LARGE_SHEET and (table := blocks.isolated_square(grid)):
+            return _by_signs(table, options, squarish=True)
+        raise
+
+
+def _by_signs(grid: Grid, options: Options, *, squarish: bool) -> LocatedTable:
+    kind = options.expected_kind()
     if squarish and options.labels in (None, "both") and (found := _by_names(grid, options)):
         return found
     if kind == "furnace":
         return furnace_jobs.by_headings(grid, options) or furnace_jobs.by_position(grid, options)
     found = _by_headings(grid, options) if options.labels is None else None
-    found = found or (_by_shape(grid, options) if squarish else None) or _by_content(grid, options)
+    found = found or (_by_shape(grid, options) if squarish else None) or pair_list.by_content(grid, options)
     if found is None:
         raise _unrecognised(grid, kind)
     return found
@@ -43,11 +63,17 @@ def _by_names(grid: Grid, options: Options) -> LocatedTable | None:
 
 
 def _by_columns(grid: Grid, options: Options) -> LocatedTable:
-    wanted = options.wanted_columns()
+    wanted = as_list(options.columns)
     listing = Listing.of(grid, wanted)
     if listing.header is None and options.kind == "flowshop":
         listing = shop_times.listing_of(grid)
     columns = [listing.find(name, "--columns") for name in wanted]
+    by_heading = any(points.axis(str(name)) for name in wanted)
+    may_be_points = options.expected_kind() == "changeovers" or (
+        by_heading and options.expected_kind() is None
+    )
+    if may_be_points and (found := points.table(listing, columns, options)):
+        return found
     kind = options.expected_kind() or _kind_of_columns(listing, columns)
     reader = {"furnace": furnace_jobs.jobs, "changeovers": pair_list.table, "flowshop": shop_times.shop}[kind]
     return reader(listing, columns, options)
@@ -69,10 +95,10 @@ def _kind_of_columns(listing: Listing, columns: list[int]) -> str:
 def _by_headings(grid: Grid, options: Options) -> LocatedTable | None:
     if not grid.wordy_rows:
         return None
-    found = pair_list.by_headings(grid, options)
+    found = pair_list.by_headings(grid, options) or points.by_headings(grid, options)
     if found or options.kind == "changeovers":
         return found
-    found = furnace_jobs.by_headings(grid, options)
+    found = shop_operations.by_headings(grid, options) or furnace_jobs.by_headings(grid, options)
     if found is None and shop_times.is_shop(listing := shop_times.listing_of(grid)):
         return shop_times.shop(listing, shop_times.time_columns(listing), options)
     return found
@@ -84,19 +110,6 @@ def _by_shape(grid: Grid, options: Options) -> LocatedTable | None:
     return UnlabelledSquare(grid).table(options)
 
 
-def _by_content(grid: Grid, options: Options) -> LocatedTable | None:
-    found = pair_list.by_content(grid, options)
-    if found or options.expected_kind():
-        return found
-    # With two columns of numbers it may be a furnace, and a square may be changeovers.
-    listing = shop_times.listing_of(grid)
-    times = shop_times.time_columns(listing)
-    named = listing.header is not None and name_columns.name_column(listing, times) is not None
-    if named and len(times) > 2 and len(times) != len(listing.rows):
-        return shop_times.shop(listing, times, options)
-    return None
-
-
 def _unrecognised(grid: Grid, kind: str | None) -> Unrecognised:
     if grid.height > 1 and (grid.widths != grid.widths[-1]).any() and not grid.wordy_rows:
         usual = sorted(grid.widths.tolist())[grid.height // 2]
@@ -106,6 +119,15 @@ def _unrecognised(grid: Grid, kind: str | None) -> Unrecognised:
     numeric = [column for column in listing.used if listing.holds_numbers(column)]
     has_names = len(numeric) < len(listing.used)
     orders = " If these are orders, give the changeover table first, and them with --jobs." * has_names
+    if (
+        grid.height > len(grid.head)
+        and not any(sum(map(cells.is_number, row)) > 1 for row in grid.head)
+        and sum(map(cells.is_number, grid.row(grid.height - 1))) > 1
+    ):
+        return Unrecognised(
+            f"{grid.where} has too many title rows: no table begins within its first {len(grid.head)} rows, "
+            "which is the limit. Delete the rows above the table."
+        )
     if not numeric:
         return Unrecognised(f"{grid.where} holds no table of numbers.{orders}")
     shape = f"{len(listing.rows):,} rows with numbers in columns {listing.titles(numeric)}"
@@ -115,6 +137,6 @@ def _unrecognised(grid: Grid, kind: str | None) -> Unrecognised:
             f"names, give --labels; for a list of pairs, give --columns FROM,TO,COST.{orders}"
         )
     return Unrecognised(
-        f"{grid.where} has {shape}, and it is not clear what they are. Give --kind furnace, flowshop or "
-        f"changeovers (a square table), and --columns to choose among the columns.{orders}"
+        f"{grid.where} has {shape}, but no changeovers that can be recognised. Give --kind furnace, flowshop "
+        f"or changeovers (a square table), and --columns to choose among the columns.{orders}"
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from patchtour.io.messages import letters
 from patchtour.model import InputError
-from patchtour.model.numbers import MAX_FURNACE_JOBS, MAX_MATRIX_JOBS, Ints
+from patchtour.model.numbers import MAX_FURNACE_JOBS, MAX_MATRIX_JOBS, MAX_ORDERS, Ints
 
 MAX_BYTES = 2**32
 MAX_CELLS = 100_000_000
@@ -28,6 +28,11 @@ def refuse_too_many(jobs: int, where: str, *, matrix: bool, margin: int = 0) -> 
         raise InputError(
             f"{where} has {'about ' * bool(margin)}{jobs:,} jobs; the limit for {what} is {limit:,}."
         )
+
+
+def refuse_too_many_orders(count: int, where: str) -> None:
+    if count > MAX_ORDERS:
+        raise InputError(f"{where} has {count:,} orders; the limit is {MAX_ORDERS:,}.")
 
 
 def refuse_wide(head: bytes, size: int, where: str) -> None:

@@ -5,13 +5,14 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import IO, Any, cast
 
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
 from patchtour.model.furnace import Rate
 
 Path = str | os.PathLike[str]
+File = Path | IO[str] | IO[bytes]
 
 CHOICES = {
     "kind": ("furnace", "changeovers", "flowshop"),
@@ -20,61 +21,65 @@ CHOICES = {
     "rows": ("from", "to", "jobs", "machines"),
     "decimal": (".", ","),
     "diagonal": ("ignore", "charge"),
+    "combine": ("sum", "max"),
+    "blank_attribute": ("value", "any"),
+    "measure": ("duration", "distance"),
 }
 _ALIASES = {"decimal": {"point": ".", "comma": ","}, "separator": {"tab": "\t", "\\t": "\t", "space": " "}}
+RULE_OPTIONS = "rules", "attributes", "combine", "blank_attribute"
+FILE_OPTIONS = "jobs", "rates", "rules", "catalogue"
 _OWNED = {
     "furnace": ("heating", "cooling", "rates", "initial", "final"),
-    "changeovers": ("jobs", "jobs_sheet", "by", "diagonal", "labels"),
+    "changeovers": (
+        "jobs",
+        "jobs_sheet",
+        "by",
+        "diagonal",
+        "labels",
+        "forbidden",
+        "measure",
+        "now",
+        "catalogue",
+        *RULE_OPTIONS,
+    ),
 }
 _NOUNS = {"furnace": "furnace jobs", "changeovers": "a changeover table", "flowshop": "a flow shop"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Options:
+    """`patchtour.read` says what each means."""
+
     kind: str | None = None
-    """What the file holds, where that cannot be detected."""
     heating: Rate | None = None
-    """The cost per degree of heating."""
     cooling: Rate | None = None
-    """The cost per degree of cooling."""
     rates: Path | None = None
-    """A file of temperature bands with their heating and cooling rates."""
     initial: float | None = None
-    """The furnace's temperature now."""
     final: float | None = None
-    """The temperature to leave the furnace at."""
     open: bool | None = None
-    """Charge no changeover from the last job back to the first."""
     first: str | int | None = None
-    """The job to run first, by name or else 1-based position; with `jobs`, also the product on the line."""
     last: str | int | None = None
-    """The job to run last, by name or else 1-based position."""
     sheet: str | int | None = None
-    """The workbook's sheet, by name or else 1-based position."""
     columns: str | Sequence[str | int] | None = None
-    """The columns to read: [JOB,]START,END or FROM,TO,COST or the machines; by heading, number or letter."""
     instance: int | None = None
-    """Which problem of a file that holds several, from 1."""
     jobs: Any = None
-    """Orders to run against the changeover table: a file, a list of products, a dict or a DataFrame."""
     jobs_sheet: str | int | None = None
-    """The sheet that holds the orders."""
     by: str | int | None = None
-    """The orders' column that names each one's product."""
+    now: str | None = None
+    rules: Path | None = None
+    attributes: str | Sequence[str] | None = None
+    catalogue: Path | None = None
+    combine: str | None = None
+    blank_attribute: str | None = None
     diagonal: str | None = None
-    """Whether the table's diagonal is charged between two orders of one product."""
     blank: str | None = None
-    """What an empty cell means: no cost, a forbidden changeover, or the same as the opposite direction."""
+    forbidden: str | float | None = None
+    measure: str | None = None
     labels: str | None = None
-    """Whether a square table's rows, columns, both or none start with a name, where names are numbers."""
     rows: str | None = None
-    """What a row stands for: the job changed from or to in a square table; a job or a machine in a shop."""
     decimal: str | None = None
-    """The decimal mark, where a number such as 1.250 could be read two ways."""
     separator: str | None = None
-    """The character between cells, or "tab" or "space"."""
     encoding: str | None = None
-    """The text's encoding, such as cp1250."""
 
     @staticmethod
     def of(given: Mapping[str, Any]) -> "Options":
@@ -98,12 +103,6 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
-
-    def wanted_columns(self) -> list[str | int]:
-        if not isinstance(self.columns, str):
-            return [name if isinstance(name, str) else int(name) for name in self.columns or ()]
-        names = next(csv.reader([" ".join(self.columns.splitlines())], skipinitialspace=True), [])
-        return [name.strip() for name in names]
 
     def expected_kind(self) -> str | None:
         """The kind of problem that was named, or that the other options imply."""
@@ -132,15 +131,15 @@ class Options:
         values: dict[str, Any] = {}
         for name in self.given(*(field.name for field in fields(self))):
             value = getattr(self, name)
-            if name in ("rates", "jobs") and isinstance(value, str | os.PathLike):
+            if name in FILE_OPTIONS and isinstance(value, str | os.PathLike):
                 values[name] = value if value == "-" else os.path.abspath(value)
             elif name == "open":
                 values[name] = bool(value)
             elif isinstance(value, Real):
                 values[name] = int(value) if isinstance(value, Integral) else float(value)
-            elif name == "columns":
-                values[name] = self.wanted_columns()
-            elif name not in ("heating", "cooling"):
+            elif name in ("columns", "attributes"):
+                values[name] = as_list(value)
+            elif name not in ("heating", "cooling") and not hasattr(value, "read"):
                 values[name] = value
         return values
 
@@ -150,20 +149,33 @@ def _check(name: str, value: Any) -> None:
     text = isinstance(value, str)
     if name in CHOICES:
         good, rule = text and value in CHOICES[name], "one of " + ", ".join(map(repr, CHOICES[name]))
-    elif name in ("first", "last", "sheet", "jobs_sheet", "by"):
+    elif name in ("first", "last", "sheet", "jobs_sheet", "by", "now"):
         good, rule = whole or text, "a name or a position"
     elif name == "instance":
         good, rule = whole and value >= 1, "a whole number from 1"
-    elif name == "columns":
+    elif name in ("columns", "attributes"):
         listed = isinstance(value, list | tuple) and all(isinstance(item, str | Integral) for item in value)
         good, rule = (text or listed) and len(value) > 0, "a list of columns"
     elif name == "separator":
         good, rule = text and len(value) == 1 and value not in '"\r\n\0', 'one character, "tab" or "space"'
-    elif name == "rates":
+    elif name in ("rates", "rules", "catalogue"):
         good, rule = isinstance(value, str | os.PathLike), "the name of a file"
+    elif name == "forbidden":
+        number = (
+            isinstance(value, Real) and not isinstance(value, bool) and -1e300 < cast(float, value) < 1e300
+        )
+        good, rule = number or (text and bool(value.strip())), 'a number, a word or "none"'
     elif name == "encoding":
         good, rule = text, "the name of an encoding"
     else:
         return
     if not good:
         raise InputError(f"--{name.replace('_', '-')} must be {rule}; found {value!r}.")
+
+
+def as_list(columns: str | Sequence[str | int] | None) -> list[str | int]:
+    """The columns that an option names, as a list or as text with commas between them."""
+    if not isinstance(columns, str):
+        return [name if isinstance(name, str) else int(name) for name in columns or ()]
+    names = next(csv.reader([" ".join(columns.splitlines())], skipinitialspace=True), [])
+    return [name.strip() for name in names]

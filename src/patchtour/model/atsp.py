@@ -1,16 +1,19 @@
-"""Every route reduced to a cycle, so that no solver knows about paths or pinned jobs.
+"""Every problem reduced to an instance of the asymmetric travelling salesman problem (ATSP).
 
-A path gains one node, the depot, which leads to the first job and follows the last. A pinned job is
-merged into the depot: the depot is left as the first job is, and entered as the last job is. So the cycle's
-matrix is a submatrix of the problem's own, which keeps any structure that it has.
+No method then needs to know about paths or pinned jobs. A path gains one node, the depot, which leads to the
+first job and follows the last. A pinned job is merged into the depot: the depot is left as the first job is,
+and entered as the last job is. So the instance's matrix is a submatrix of the problem's own, which keeps any
+structure that it has.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
+from patchtour.model.certificates import Certificate
 from patchtour.model.errors import InputError
 from patchtour.model.furnace import Furnace
 from patchtour.model.numbers import (
@@ -32,7 +35,7 @@ _LARGEST_POWER = 1023
 
 
 class Route:
-    """Which job each node of the cycle stands for. The depot, if there is one, is the last node."""
+    """Which job each node of the ATSP instance stands for. The depot, if there is one, is the last node."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -64,6 +67,13 @@ class Route:
             at = int((tour == (problem.first or 0)).argmax())
         return np.concatenate([tour[at:], tour[:at]], dtype=np.int64)
 
+    def tour(self, order: Ints) -> Ints:
+        """The cyclic sequence of nodes that stands for an order of the jobs."""
+        if not self.has_depot:
+            return order
+        free = order[len(self.head) : len(order) - len(self.tail)]
+        return np.append(self.jobs.searchsorted(free), self.size - 1)
+
     def fixed(self) -> Number:
         """The changeovers that the pinned jobs settle; `inf` if one of them is forbidden."""
         problem = self.problem
@@ -79,26 +89,57 @@ class AtspInstance(Route):
 
     Exact problems keep their scaled integers, and `exponent` is 0. Other floats are multiplied by
     2**exponent, rounded down and capped, so that a lower bound on the weights is always a lower bound on the
-    true costs. A cycle of one node has that node's own loop as its only arc. The weights may be the problem's
-    own array, so nothing may write to them.
+    true costs. An instance of one node has that node's own loop as its only arc. The weights may be the
+    problem's own array, so nothing may write to them.
     """
+
+    offset = 0
+    """What every tour weighs beyond its arcs."""
 
     def __init__(self, problem: Problem, exponent: int | None = None) -> None:
         super().__init__(problem)
         if len(problem) > MAX_MATRIX_JOBS:
             raise InputError(f"This method needs a table, and the limit for one is {MAX_MATRIX_JOBS:,} jobs.")
-        self.exact = problem._decimals is not None
-        self.cap = min(CEILING // (self.size + 1), 2**52)
-        shared = None if self.has_depot else problem._whole_table()
+        self.visits = np.ones(self.size, dtype=np.int64)
+        """How often a tour visits each node."""
+        self._weigh(exponent)
+
+    def _weigh(self, exponent: int | None, forbidden: Array | None = None) -> None:
+        self.exact = self.problem._decimals is not None
+        self._arcs = int(self.visits.sum())
+        self.cap = min(CEILING // (self._arcs + 1), 2**52)
+        shared = None if self.has_depot or forbidden is not None else self.problem._whole_table()
         table, largest = shared or (self._costs(), None)
         self.exponent = 0
         if not self.exact:
-            self.exponent = self._fitting(largest or magnitude(table)) if exponent is None else exponent
+            if forbidden is not None:
+                table[forbidden] = np.inf
+            self.exponent = self.fitting(largest or magnitude(table)) if exponent is None else exponent
             weights = table.view(np.int64) if shared is None else np.empty(table.shape, dtype=np.int64)
             table = self._round_down(table, weights)
         self.weights: Ints = table
         if self.size > 1 and not (shared and self.exact):
-            np.fill_diagonal(table, FORBIDDEN)
+            np.fill_diagonal(table, np.where(self.visits > 1, table.diagonal(), FORBIDDEN))
+
+    def at(self, exponent: int) -> "AtspInstance | None":
+        """The same instance of floats on another grid of integers, if that serves as well."""
+        return AtspInstance(self.problem, exponent)
+
+    def without(self, arcs: Array, exponent: int) -> "AtspInstance":
+        """The instance of floats in which these arcs are forbidden, on another grid."""
+        other = copy.copy(self)
+        other._weigh(exponent, arcs)
+        return other
+
+    def with_bonus(self, arcs: Array, bonus: int) -> "AtspInstance":
+        """The instance in which these arcs are lighter. Its weights no longer bound the costs."""
+        other = copy.copy(self)
+        other.weights = self.weights - bonus * arcs
+        return other
+
+    def certificate(self, about_weights: Certificate) -> Certificate:
+        """The certificate for the problem, given one for this instance."""
+        return about_weights
 
     def _costs(self) -> Array:
         problem, jobs = self.problem, self.jobs
@@ -119,10 +160,10 @@ class AtspInstance(Route):
             else:
                 row[:] = _sum_at_most(row, fixed)
         if self.size > 1:
-            np.fill_diagonal(table, 0)
+            np.fill_diagonal(table, np.where(self.visits > 1, table.diagonal(), 0))
         return table
 
-    def _fitting(self, largest: float) -> int:
+    def fitting(self, largest: float) -> int:
         """The greatest exponent at which a cost of this size stays under the cap."""
         return self.cap.bit_length() - 1 - math.frexp(largest)[1]
 
@@ -152,6 +193,7 @@ class AtspInstance(Route):
 
     def value(self, bound: Number) -> Number:
         """A bound on the weights, in the user's unit."""
+        bound += self.offset
         if self.exact:
             return self.problem._value(bound)
         # No tour's weight lies outside this range, and a forged bound far beyond it would overflow.
@@ -163,24 +205,29 @@ class AtspInstance(Route):
         if total == math.inf:
             return FORBIDDEN
         if self.exact:
-            return int(total)
+            return int(total) - self.offset
         # In floats, the product could underflow to a target that any bound meets.
         least = math.ceil(Fraction(total - self.problem._slack(order)) * Fraction(2) ** self.exponent)
-        return max(-FORBIDDEN, min(least, FORBIDDEN))
+        return max(-FORBIDDEN, min(least - self.offset, FORBIDDEN))
 
     def finer(self, order: Ints) -> "AtspInstance | None":
-        """A cycle whose rounding suits costs of this order's size, if this one's is too coarse for them.
+        """An instance whose rounding suits costs of this order's size, if this one's is too coarse for them.
 
         That happens where some changeovers are many orders of magnitude dearer than those worth making.
         """
         if self.exact:
             return None
         steps = abs(self.problem._steps(order))
-        if not steps.any() or math.ldexp(8 * self.size, -self.exponent) <= self.problem._slack(order):
+        if not steps.any() or math.ldexp(8 * self._arcs, -self.exponent) <= self.problem._slack(order):
             return None
         most_negative = math.ldexp(max(-int(self.weights.min()), 0), -self.exponent)
-        exponent = self._fitting(max(most_negative, min(float(steps.sum()), 64 * float(steps.max())) * 2))
-        return AtspInstance(self.problem, exponent) if exponent > self.exponent else None
+        exponent = self.fitting(max(most_negative, self.reach(order)))
+        return self.at(exponent) if exponent > self.exponent else None
+
+    def reach(self, order: Ints) -> float:
+        """The size of the costs that a grid must hold, to tell whether an order like this one is the best."""
+        steps = abs(self.problem._steps(order))
+        return min(float(steps.sum()), 64 * float(steps.max())) * 2
 
 
 def _sum_at_most(costs: Array, fixed: float) -> Array:

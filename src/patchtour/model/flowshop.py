@@ -8,14 +8,31 @@ import numpy as np
 
 from patchtour.model import numbers
 from patchtour.model.errors import InputError
-from patchtour.model.furnace import Furnace, row_names
+from patchtour.model.furnace import Furnace
+from patchtour.model.labels import row_names
 from patchtour.model.numbers import CEILING, FLOAT_CEILING, MAX_FURNACE_JOBS, MAX_MATRIX_JOBS, Array, Ints
 from patchtour.model.problem import Problem
 
 
 class NoWaitFlowShop(Problem):
-    """`times[j][k]` is job j's time on machine k. The cost of an order is its makespan.
+    """Jobs that pass through the same machines in turn, and never wait. An order costs its makespan.
 
+    Parameters
+    ----------
+    times
+        `times[j][k]` is job j's time on machine k.
+    first, last
+        A job to pin to that end, by name or by index from 0.
+    names
+        A name for each job.
+
+    Raises
+    ------
+    InputError
+        If a time is negative or not a number.
+
+    Examples
+    --------
     >>> NoWaitFlowShop([[3, 6], [5, 2]]).cost([0, 1])
     11
     """

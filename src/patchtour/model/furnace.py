@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from patchtour.model import numbers, quadrature
+from patchtour.model import numbers
 from patchtour.model.errors import InputError
-from patchtour.model.labels import matched_list
+from patchtour.model.labels import matched_list, row_names
 from patchtour.model.numbers import CEILING, FLOAT_CEILING, MAX_FURNACE_JOBS, Array, Ints, Number
 from patchtour.model.problem import Problem
-from patchtour.model.rates import Bands, Rates, Tariff, refuse_negative_sum
+from patchtour.model.rates import Bands, Rates, Tariff, quadrature, refuse_negative_sum
 
 Rate = Number | Rates | Callable[[Any], Any]
 
@@ -20,12 +20,31 @@ _FLOAT_FLOOR = 1e-280
 
 
 class Furnace(Problem):
-    """Between two jobs the furnace is heated or cooled from the end of one to the start of the next.
+    """Jobs between which a furnace is heated or cooled, from the end of one to the start of the next.
 
-    A rate is a cost per degree: a number, `Rates`, or a function of temperature (which is kept as the
-    `Rates` that has the same integrals). Either may be negative where their sum is not. `initial` is the
-    temperature now and `final` the one to leave the furnace at; either makes the order a path.
+    Parameters
+    ----------
+    start, end
+        The temperature at which each job starts and ends.
+    heating, cooling
+        The cost per degree: a number, `Rates`, or a function of temperature, which is kept as the
+        `Rates` that has the same integrals. Either may be negative where their sum is not.
+    initial, final
+        The temperature now, and the one to leave the furnace at. Either makes the order a path.
+    cyclic
+        Whether the order repeats, so that the changeover from the last job back to the first counts.
+    first, last
+        A job to pin to that end, by name or by index from 0.
+    names
+        A name for each job.
 
+    Raises
+    ------
+    InputError
+        If a temperature is not a number, or the rates do not cover it.
+
+    Examples
+    --------
     >>> Furnace([850, 640], [620, 780], heating=3, cooling=1).cost([0, 1])
     270
     """
@@ -172,9 +191,3 @@ def _paired(start: Any, end: Any) -> tuple[Array, Array, Any]:
     if len(start) > MAX_FURNACE_JOBS:
         raise InputError(f"start has {len(start):,} jobs; the limit is {MAX_FURNACE_JOBS:,}.")
     return start, end, names
-
-
-def row_names(values: Any) -> Any:
-    """The labels of a pandas Series or DataFrame, if they name its rows and do not merely number them."""
-    named = hasattr(values, "iloc") and values.index.dtype.kind not in "iu" and values.index.is_unique
-    return values.index if named else None

@@ -30,6 +30,8 @@ FORBIDDEN = 2**62
 FLOAT_CEILING = 1e300
 MAX_MATRIX_JOBS = 20_000
 MAX_FURNACE_JOBS = 50_000_000
+MAX_ORDERS = 10_000_000
+"""Jobs that share the rows of a table between products."""
 
 _MAX_DECIMALS = 18
 _MAX_DIGITS = 1e15
@@ -45,9 +47,9 @@ def blocks(count: int, width: int = 1) -> Iterator[slice]:
 
 def shaped(values: Any, what: str, dimensions: int) -> Array:
     """`values` as an array of that many dimensions, with no integer rounded on the way."""
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.where(np.ma.getmaskarray(values), np.array(None), values.data.astype(object))
+    values = _unmasked(values)
     if dimensions == 2 and isinstance(values, list | tuple):
+        values = list(map(_unmasked, values))
         _refuse_ragged(values, what)
     try:
         array = np.asarray(values)
@@ -67,6 +69,13 @@ def shaped(values: Any, what: str, dimensions: int) -> Array:
     if array.dtype.kind != "f" or (magnitude(array) >= 2**53 and not _all_floats(values)):
         return np.array(values.astype(object) if hasattr(values, "astype") else values, dtype=object)
     return array
+
+
+def _unmasked(values: Any) -> Any:
+    """A masked array with None for each masked entry. NumPy would use the number under the mask."""
+    if type(values) is np.ndarray or not isinstance(values, np.ndarray) or not hasattr(values, "mask"):
+        return values
+    return np.where(np.ma.getmaskarray(values), np.array(None), np.ma.getdata(values).astype(object))
 
 
 def _all_floats(values: Any) -> bool:

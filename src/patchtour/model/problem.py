@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from patchtour.model import labels
 from patchtour.model.errors import InputError, suggestion
 from patchtour.model.numbers import FORBIDDEN, TOLERANCE, Array, Ints, Number, blocks
 from patchtour.model.source import Source
@@ -53,6 +54,21 @@ class Problem(ABC):
         """The cost of running the jobs in this order: `inf` if it makes a forbidden changeover.
 
         Any permutation has a cost, whether or not it respects `first` and `last`.
+
+        Parameters
+        ----------
+        order
+            Every job's index, once.
+
+        Returns
+        -------
+        int or float
+            The sum of the changeovers, or a flow shop's makespan.
+
+        Raises
+        ------
+        InputError
+            If the order is not a permutation of the jobs.
         """
         return self._value(self._total(self._permutation(order)))
 
@@ -73,7 +89,7 @@ class Problem(ABC):
         return self._between(before[:, None], after[None, :])
 
     def _whole_table(self) -> tuple[Array, float] | None:
-        """The problem's own array of all changeovers, if a `Cycle` can share it, and their largest size."""
+        """The problem's own array of all changeovers, if an `AtspInstance` can share it, and their largest size."""
         return None
 
     def _zeros(self, count: int) -> Array:
@@ -157,6 +173,11 @@ class Problem(ABC):
             return known.index(job)
         if isinstance(job, bool) or not isinstance(job, Integral) or not 0 <= int(job) < len(self):
             raise InputError(f"{what}: {job!r} is not a job's name or an index from 0 to {len(self) - 1}.")
+        if self.names is not None and self.names[int(job)] != str(job) and str(job) in self.names:
+            labels.warn(
+                f'{what}={job} is the position counted from 0, which is job "{self.names[int(job)]}". '
+                f'For the job that is named {job}, give {what}="{job}".'
+            )
         return int(job)
 
 

@@ -12,6 +12,8 @@ from patchtour.model.numbers import Ints, Number
 
 
 class Status(StrEnum):
+    """How much is known about a solution. Each member compares equal to its name in lower case."""
+
     OPTIMAL = "optimal"
     """No order costs less, and the certificate proves it."""
     FEASIBLE = "feasible"
@@ -33,7 +35,19 @@ def _gap(cost: Number | None, lower_bound: Number) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running solve. `cost` is None until there is an order."""
+    """The state of a running solve.
+
+    Attributes
+    ----------
+    cost
+        That of the best order so far, or None until there is one.
+    lower_bound
+        No order costs less.
+    method
+        The method at work.
+    seconds
+        The time since the solve began.
+    """
 
     cost: Number | None
     lower_bound: Number
@@ -49,9 +63,26 @@ class Progress:
 class Solution:
     """The best order found, and how good it is known to be.
 
-    `order` is an array of job indices; it and `cost` are None where there is no order. No order costs less
-    than `lower_bound`, which is `inf` where none exists and `-inf` where nothing is known. `gap` is their
-    difference as a share of the larger in magnitude. `names` are the problem's, by job index.
+    Attributes
+    ----------
+    order
+        An array of job indices, or None where there is no order.
+    cost
+        The order's cost, or None.
+    lower_bound
+        No order costs less. It is `inf` where none exists, and `-inf` where nothing is known.
+    gap
+        The cost less the bound, as a share of the larger in magnitude.
+    status
+        Whether the order is proven optimal, or it is proven that none exists.
+    method
+        What produced the result.
+    seconds
+        How long the solve took.
+    certificate
+        The proof, as plain integers for `verify`.
+    names
+        The problem's names, by job index.
     """
 
     order: Ints | None

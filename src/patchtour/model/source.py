@@ -26,8 +26,16 @@ class Source:
     machines: tuple[str, ...] = ()
     on_line: str | None = None
     """The product now on the line, where the order starts from one that has no job."""
+    on_line_row: int | None = None
+    """Its row in the table between products."""
     separator: str = ","
     decimal: str = "."
     """How the file that holds the jobs separates cells and writes fractions."""
     numeric: Mapping[int, Any] = field(default_factory=dict)
     """For each of `columns` that was read as numbers, by position, the array of those numbers."""
+    formats: Mapping[int, Sequence[str]] | None = None
+    """For each of a workbook's `columns` that has any, by position, the display format of each cell."""
+    unit: str | None = None
+    """The unit that the input states for its costs, such as "min"."""
+    files: tuple[str, ...] = ()
+    """The names of the files that were read."""

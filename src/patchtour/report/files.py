@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import os
 import re
 import stat
@@ -10,6 +11,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from patchtour.model import InputError
+
+_DEVICE = re.compile(r"(?:CON|PRN|AUX|NUL|(?:COM|LPT)[0-9¹²³]|CON(?:IN|OUT)\$) *(?:\.|$)", re.IGNORECASE)
+"""On Windows a file of such a name, with any extension, is a device. Plans travel, so none is named so."""
+_IN_USE = "it is open in another program, such as Excel"
 
 
 def identities(paths: Iterable[str | Path | None]) -> set[tuple[int, int]]:
@@ -29,6 +34,7 @@ def safe_stem(name: str) -> str:
     '_._week 12_Grün'
     """
     stem = re.sub(r"^\.|[^\w .,+=~()#&-]", "_", name) or "_"
+    stem = f"_{stem}" if _DEVICE.match(stem) else stem
     if len(stem.encode()) <= 200:
         return stem
     return f"{stem[:40]}-{hashlib.sha256(stem.encode()).hexdigest()[:12]}"
@@ -44,6 +50,8 @@ def check_output(path: Path, suffixes: Collection[str], inputs: set[tuple[int, i
     """Refuse, before any work is done, a path that could not or should not be written."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
+    if os.name == "nt" and _DEVICE.match(path.name):
+        raise InputError(f"{path}: Windows keeps this name for a device. Choose another.")
     with _reported(path):
         with contextlib.suppress(FileNotFoundError):
             if not stat.S_ISREG(path.stat().st_mode):
@@ -52,6 +60,10 @@ def check_output(path: Path, suffixes: Collection[str], inputs: set[tuple[int, i
                 raise InputError(f"{path}: this is one of the inputs, and is never overwritten.")
             if not os.access(path, os.W_OK):
                 raise InputError(f"{path}: this file is read-only.")
+            try:
+                path.open("r+b").close()
+            except PermissionError:
+                raise InputError(f"{path}: cannot be written, since {_IN_USE}. Close it there.") from None
         if not path.parent.is_dir():
             raise InputError(f"{path}: there is no folder {path.parent}.")
         _try_writing(path)
@@ -75,7 +87,14 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
             if path.exists():
                 draft.chmod(path.stat().st_mode)
-            draft.replace(os.path.realpath(path))
+            try:
+                draft.replace(os.path.realpath(path))
+            except PermissionError:  # It has been opened since it was checked.
+                names = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+                other = draft.replace(next(name for name in names if not name.exists()))
+                raise InputError(
+                    f"{path}: cannot be replaced, since {_IN_USE}. Wrote {other} instead."
+                ) from None
         finally:
             draft.unlink(missing_ok=True)
 

@@ -7,6 +7,8 @@ from typing import BinaryIO
 from patchtour.io.standard import saved_plans
 from patchtour.model import InputError, Problem
 from patchtour.report.files import whole_file
+from patchtour.report.own_columns import own_columns
+from patchtour.report.plan_table import PlanTable, cost_columns
 from patchtour.report.sheets.csv_plan import write_csv
 from patchtour.report.summary import Summary
 from patchtour.report.text.tour import tour_text
@@ -29,10 +31,15 @@ def check_fits(path: Path, problem: Problem) -> None:
         raise InputError(f"{path}: a sheet holds {_SHEET_ROWS - 1:,} jobs, not {len(problem):,}. Use .csv.")
 
 
-def _workbook(file: BinaryIO, summary: Summary, folder: Path) -> None:
-    from patchtour.report.sheets.workbook import write_workbook
+def _csv(file: BinaryIO, summary: Summary, _: Path) -> None:
+    problem, order = summary.problem, summary.order
+    write_csv(file, PlanTable(order, own_columns(problem), cost_columns(problem, order)), problem.source)
 
-    write_workbook(file, summary, folder)
+
+def _workbook(file: BinaryIO, summary: Summary, folder: Path) -> None:
+    from patchtour.report.sheets.plan_workbook import write_plan
+
+    write_plan(file, summary, folder)
 
 
 def _page(file: BinaryIO, summary: Summary, _: Path) -> None:
@@ -43,7 +50,7 @@ def _page(file: BinaryIO, summary: Summary, _: Path) -> None:
 
 WRITERS: dict[str, Callable[[BinaryIO, Summary, Path], object]] = {
     ".xlsx": _workbook,
-    ".csv": lambda file, summary, _: write_csv(file, summary.problem, summary.order),
+    ".csv": _csv,
     ".html": _page,
     ".json": lambda file, summary, folder: file.write(
         saved_plans.dumps(summary.problem, summary.solution, folder).encode()

@@ -1,27 +1,31 @@
-"""The plan as a table: the user's own rows in the new order, with what each step costs."""
+"""The plan as tables for a sheet: the user's own rows in the new order, and the campaigns."""
 
-import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from patchtour.model import Furnace, NoWaitFlowShop, Problem
 from patchtour.model.numbers import Array, Ints, blocks
 from patchtour.model.problem import job_names
+from patchtour.report.attribute_changes import AttributeChanges
+from patchtour.report.campaigns import Campaigns, ProductNames
+from patchtour.report.own_columns import Cells, OwnColumn, machine_names, picked
 
-Cells = Sequence[Any] | Array
 Column = tuple[str, Cells]
-
-
-def machine_names(shop: NoWaitFlowShop) -> Sequence[str]:
-    return shop.source.machines or [f"Machine {k + 1}" for k in range(shop.times.shape[1])]
+CHANGES = "What changes"
 
 
 def running_totals(problem: Problem, order: Ints) -> Array:
     """The cost up to each job's start, and then of the whole order. Decimals are summed exactly."""
-    totals = np.concatenate(list(problem._legs(order))).cumsum()
-    return np.asarray(totals / 10**problem._decimals if problem._decimals else totals)
+    return _unscaled(problem, _scaled_totals(problem, order))
+
+
+def _scaled_totals(problem: Problem, order: Ints) -> Array:
+    return np.concatenate(list(problem._legs(order))).cumsum()
+
+
+def _unscaled(problem: Problem, costs: Array) -> Array:
+    return np.asarray(costs / 10**problem._decimals if problem._decimals else costs)
 
 
 def cost_columns(problem: Problem, order: Ints) -> list[Column]:
@@ -40,67 +44,50 @@ def cost_columns(problem: Problem, order: Ints) -> list[Column]:
     columns = [("Changeover", steps[:-1]), ("Running total", np.delete(totals, -2))]
     if problem.cyclic or (isinstance(problem, Furnace) and problem.final is not None):
         columns.insert(1, ("Closing changeover", [None] * (len(order) - 1) + [steps[-1].item()]))
+    if changes := AttributeChanges.of(problem, order):
+        texts = changes.texts()
+        columns.append((CHANGES, texts[:-1]))
+        if texts[-1]:
+            columns.append(("What changes on closing", [None] * (len(order) - 1) + [texts[-1]]))
     return columns
 
 
-def job_columns(problem: Problem, typed: bool) -> list[Column]:
-    """The user's table by job index, or the problem's own numbers where the file had no row per job."""
-    source = problem.source
-    columns: list[Column] = list(zip(source.header, source.columns, strict=True))
-    if typed:
-        columns = [(heading, _typed(problem, k)) for k, heading in enumerate(source.header)]
-    if not columns and isinstance(problem, Furnace):
-        columns = [("Start", problem.start), ("End", problem.end)]
-    if not columns and isinstance(problem, NoWaitFlowShop):
-        columns = list(zip(machine_names(problem), problem.times.T, strict=True))
-    if problem.names is None:
-        return [("Job", np.arange(1, len(problem) + 1)), *columns]
-    if not source.columns:
-        return [("Job", job_names(problem, np.arange(len(problem)))), *columns]
-    return columns
-
-
-def _typed(problem: Problem, position: int) -> Cells:
-    """A column of text as numbers where it plainly holds them. Names, codes and times stay as typed."""
-    source = problem.source
-    cells = source.columns[position]
-    if not all(isinstance(cell, str) and ":" not in cell for cell in cells):
-        return cells
-    if position in source.numeric:
-        return np.asarray(source.numeric[position])
-    quantity = re.compile(rf"(-?(0|[1-9][0-9]{{0,9}})([{source.decimal}][0-9]{{1,5}})?)?").fullmatch
-    if not all(map(quantity, cells)) or tuple(cells) in (problem.names, tuple(source.products or ())):
-        return cells
-    return [float(cell.replace(",", ".")) if cell else None for cell in cells]
+def campaign_columns(problem: Problem, order: Ints, products: ProductNames, which: Ints) -> list[Column]:
+    """These campaigns of the order. A changeover includes any that are charged within the campaign."""
+    campaigns = Campaigns.of(products, order)
+    begins, ends = campaigns.begins[which], campaigns.ends[which]
+    totals = np.append(0, _scaled_totals(problem, order))
+    changes = AttributeChanges.of(problem, order)
+    return [
+        ("Campaign", which + 1),
+        ("Product", products[order[begins]]),
+        ("Orders", ends - begins),
+        ("First order", job_names(problem, order[begins])),
+        ("Last order", job_names(problem, order[ends - 1])),
+        ("Changeover", _unscaled(problem, totals[ends] - totals[begins])),
+        ("Total", _unscaled(problem, totals[ends])),
+        *([(CHANGES, changes.texts()[begins])] if changes else []),
+    ]
 
 
 class PlanTable:
-    """The user's `own` columns are by job, and the `added` ones by position.
+    """A row for each job of `order`. The user's `own` columns are by job, and the `added` ones by row."""
 
-    With `typed`, for a workbook, the numbers of a text file become numbers.
-    """
-
-    def __init__(self, problem: Problem, order: Ints, *, typed: bool = False) -> None:
-        self._order = order
-        own, added = job_columns(problem, typed), cost_columns(problem, order)
-        self.own = [cells for _, cells in own]
+    def __init__(self, order: Ints, own: Sequence[OwnColumn], added: Sequence[Column]) -> None:
+        self.order, self.own = order, own
         self.added = [cells for _, cells in added]
-        taken = [heading for heading, _ in own]
+        taken = [column.heading for column in own]
         ours = [_unlike(heading, taken) for heading in ("Position", *(heading for heading, _ in added))]
         self.header = [ours[0], *taken, *ours[1:]]
 
-    def parts(self) -> Iterator[list[Cells]]:
-        """The columns, some thousands of rows at a time."""
-        for rows in blocks(len(self._order)):
-            jobs = self._order[rows]
-            indices = jobs.tolist()
+    def parts(self) -> Iterator[list[tuple[Cells, Cells | None]]]:
+        """The columns with their display formats, some thousands of rows at a time."""
+        for rows in blocks(len(self.order)):
+            jobs = self.order[rows]
             yield [
-                np.arange(rows.start + 1, rows.stop + 1),
-                *(
-                    c[jobs] if isinstance(c, np.ndarray) else list(map(c.__getitem__, indices))
-                    for c in self.own
-                ),
-                *(cells[rows] for cells in self.added),
+                (np.arange(rows.start + 1, rows.stop + 1), None),
+                *((picked(c.cells, jobs), c.formats and picked(c.formats, jobs)) for c in self.own),
+                *((cells[rows], None) for cells in self.added),
             ]
 
 

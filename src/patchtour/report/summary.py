@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, Status
-from patchtour.model.certificates.matrix import HallViolator
+from patchtour.model.certificates.matrix import ByProducts, HallViolator, TwoScales
 from patchtour.model.numbers import Ints, Number
 from patchtour.model.problem import job_names
+from patchtour.report.campaigns import ProductNames
 from patchtour.report.infeasibility import dead_end
-from patchtour.report.wording import at_most, counted, number, percent
+from patchtour.report.wording import at_most, counted, number, percent, with_unit
 
 _PROOFS = {
     "furnace-tree": "Matching ends to starts by temperature and joining the loops at least cost "
@@ -43,6 +44,13 @@ class Summary:
     def measure(self) -> str:
         return "Makespan" if isinstance(self.problem, NoWaitFlowShop) else "Total changeover"
 
+    def amount(self, cost: Number) -> str:
+        return with_unit(cost, self.problem.source.unit)
+
+    @cached_property
+    def products(self) -> ProductNames | None:
+        return ProductNames.of(self.problem)
+
     @property
     def subject(self) -> str:
         """The jobs and the route that was asked for."""
@@ -65,13 +73,13 @@ class Summary:
         return ", ".join(parts)
 
     def _jobs(self) -> str:
-        problem, products = self.problem, self.problem.source.products
+        problem = self.problem
         if isinstance(problem, NoWaitFlowShop):
             return (
                 f"{counted(len(problem), 'job')} on {counted(problem.times.shape[1], 'machine')}, no waiting"
             )
-        if products is not None:
-            return f"{counted(len(problem), 'order')} of {counted(len(set(products)), 'product')}"
+        if self.products is not None and (problem.source.products or len(self.products.names) < len(problem)):
+            return f"{counted(len(problem), 'order')} of {counted(len(self.products.names), 'product')}"
         return counted(len(problem), "furnace job" if isinstance(problem, Furnace) else "job")
 
     @cached_property
@@ -113,9 +121,9 @@ class Summary:
         if self.saving == 0:
             return "The order as listed is just as good."
         if self.saving < 0:
-            return f"The order as listed is better by {number(-self.saving)}."
+            return f"The order as listed is better by {self.amount(-self.saving)}."
         share = f" ({self.share})" if self.share else ""
-        return f"Saves {number(self.saving)}{share} against {number(self.listed_cost)} as listed."
+        return f"Saves {self.amount(self.saving)}{share} against {number(self.listed_cost)} as listed."
 
     def _forbidden_as_listed(self) -> str:
         source, order = self.problem.source, self.listed_order
@@ -124,7 +132,7 @@ class Summary:
         origin, target = (
             [source.products[j] for j in jobs] if source.products else job_names(self.problem, jobs)
         )
-        return f"{origin if place else source.on_line} to {target}"
+        return f"{origin if place else source.on_line or 'the start'} to {target}"
 
     @property
     def certainty(self) -> str:
@@ -139,22 +147,25 @@ class Summary:
     def reason(self) -> str:
         """Why the status holds, or how far from the best the order may be."""
         solution = self.solution
-        kind = solution.certificate.kind if solution.certificate else ""
+        certificate = solution.certificate
+        while isinstance(certificate, ByProducts | TwoScales):
+            certificate = certificate.inner if isinstance(certificate, ByProducts) else certificate.fine
+        kind = certificate.kind if certificate else ""
         if kind.startswith("furnace") and isinstance(self.problem, NoWaitFlowShop):
             kind = "two-machines"
         proof = _PROOFS.get(kind, _BY_PATCHING)
         if solution.status == Status.OPTIMAL:
             return proof
         if solution.status == Status.INFEASIBLE:
-            if isinstance(solution.certificate, HallViolator):
-                proof = dead_end(self.problem, solution.certificate)
+            if isinstance(certificate, HallViolator):
+                proof = dead_end(self.problem, certificate, certificate is not solution.certificate)
             return f"Every order makes a forbidden changeover. {proof}"
         if solution.cost is None:
             return "The search stopped before it found an order or proved that there is none."
         if not math.isfinite(solution.lower_bound):
             return "The search stopped before it could tell how much better an order might be."
         return (
-            f"No order can go below {number(solution.lower_bound)}, "
+            f"No order can go below {self.amount(solution.lower_bound)}, "
             f"so the best one is at most {at_most(solution.gap)} better."
         )
 

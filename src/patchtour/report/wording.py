@@ -11,6 +11,7 @@ from patchtour.model.numbers import Number
 
 # Control characters, line separators, lone surrogates, and the marks that turn the direction of text.
 _HIDDEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_TIME_UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day"}
 
 
 def plain(text: object) -> str:
@@ -42,6 +43,17 @@ def number(value: Number) -> str:
     if not math.isfinite(value):
         return str(value)
     return f"{value:,.15g}" if _is_short(value) else f"{value:,.{11 if value >= 1e8 else 8}g}"
+
+
+def with_unit(value: Number, unit: str | None) -> str:
+    """A number in the unit that the input states, if it states one.
+
+    >>> with_unit(90, "min"), with_unit(1, "h"), with_unit(2.5, "km"), with_unit(3, None)
+    ('90 minutes', '1 hour', '2.5 km', '3')
+    """
+    if unit in _TIME_UNITS:
+        return f"{number(value)} {_TIME_UNITS[unit]}{'s' * (value != 1)}"
+    return f"{number(value)} {unit}" if unit else number(value)
 
 
 def aligned(values: Iterable[Number]) -> list[str]:

@@ -17,7 +17,7 @@ class Clock:
     """Seconds since it was made, not counting first-time compilation."""
 
     def __init__(self, limit: float | None = None) -> None:
-        self.limit = math.inf if limit is None else limit
+        self.limit = math.inf if limit is None or limit > 1e300 else float(limit)
         self._zero = time.perf_counter() - compiling.seconds
 
     @property

@@ -12,7 +12,9 @@ import functools
 import hashlib
 import pickle
 import sys
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, TypeVar, cast
 
@@ -24,8 +26,6 @@ from patchtour.runtime.compiling import compiling, sheltered
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-
 
 def _load_numba() -> Any:
     module = import_module("numba")
@@ -34,21 +34,49 @@ def _load_numba() -> Any:
 
 
 numba = sheltered(_load_numba)
+_cache_failures: list[Exception] = []
+
+
+def _options(**private: bool) -> dict[str, Any]:
+    """Numba's public options, and those of the private ones that it still has. They only save time."""
+    known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
+    private = {"no_cfunc_wrapper": True, "_nrt": False, **private}
+    return {"nogil": True, "error_model": "numpy"} | {
+        name: on for name, on in private.items() if hasattr(known, name)
+    }
+
+
+@contextmanager
+def _private_api() -> Iterator[None]:
+    """The cache rests on parts of Numba that may move. Without them, each process compiles for itself."""
+    try:
+        yield
+    except Exception as error:
+        _cache_failures.append(error)
+        if len(_cache_failures) == 1:
+            warnings.warn(
+                f"Compiled code cannot be cached with Numba {numba.__version__} ({type(error).__name__}: "
+                f"{error}), so each run compiles again. A newer patchtour or an older Numba would cure that.",
+                stacklevel=1,
+            )
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Give it arrays of one dtype and layout, and a bounded task."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_options())(function)
     if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
-        dispatcher._cache = _Cache(dispatcher)
-        dispatcher._compiler.compile = compiling.timed()(dispatcher._compiler.compile)
-        dispatcher._compile_for_args = functools.partial(_compile, function, dispatcher._compile_for_args)
+        with _private_api():
+            dispatcher._cache = _Cache(dispatcher, dispatcher._cache)
+        with _private_api():
+            dispatcher._compiler.compile = compiling.timed()(dispatcher._compiler.compile)
+        with _private_api():
+            dispatcher._compile_for_args = functools.partial(_compile, function, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python entry, it compiles in half the time."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return cast(Function, numba.njit(**_options(no_cpython_wrapper=True))(function))
 
 
 def _compile(function: Any, compiler: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
@@ -72,8 +100,11 @@ class _Cache:
 
     cache_path = None
 
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
+    def __init__(self, dispatcher: Any, replaced: Any) -> None:
+        self._dispatcher, self._replaced = dispatcher, replaced
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._replaced, name)  # Numba's own, which caches nothing.
 
     def _name(self, signature: Any) -> str:
         function, machine = self._dispatcher.py_func, self._dispatcher.targetctx.codegen().magic_tuple()
@@ -83,12 +114,16 @@ class _Cache:
         return f"{function.__module__}.{function.__name__}.{digest[:20]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        data = cache_files.load(self._name(signature))
-        # Finished code needs none of the compiler, which Numba's own cache would load here.
-        return data and numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
+        with _private_api():
+            data = cache_files.load(self._name(signature))
+            # Finished code needs none of the compiler, which Numba's own cache would load here.
+            return data and numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:
+        with _private_api():
+            if result.library.has_dynamic_globals:
+                return
             *parts, environments = result._reduce()
             # An environment without constants is never read, and loading one imports its module.
             needed = tuple(environment for environment in environments if environment.consts)

@@ -41,3 +41,27 @@ def logged(name: str, finding: Callable[[], str]) -> Iterator[None]:
             yield
     finally:
         step.log()
+
+
+class Forwarder(logging.Handler):
+    """Hands the text of each record to a function."""
+
+    def __init__(self, tell: Callable[[str], object]) -> None:
+        super().__init__()
+        self._tell = tell
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._tell(record.getMessage())
+
+
+@contextmanager
+def forwarded(tell: Callable[[str], object]) -> Iterator[None]:
+    """Switch the log on, and hand each line to a function."""
+    handler, level = Forwarder(tell), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,16 +1,18 @@
-"""The front door: choose the cheapest route to a proof, and keep the clock."""
+"""`solve`: choose the cheapest route to a proof, and keep the clock."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 from patchtour.model import Furnace, InputError, NoWaitFlowShop, Progress, Solution
+from patchtour.model.atsp import AtspInstance
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import suggestion
 from patchtour.model.problem import Problem
 from patchtour.model.solution import METHODS
 from patchtour.runtime.clock import Clock, OutOfTime
+from patchtour.runtime.log import logged
 from patchtour.runtime.threads import cores
 from patchtour.solver.incumbent import OrderIncumbent
 
@@ -23,26 +25,65 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    from_plan: Solution | Sequence[int] | Sequence[str] | None = None,
+    gap: float = 0,
 ) -> Solution:
-    """The order of least cost with a proof, or the best order and bound found within `time_limit` seconds.
+    """The order of least cost with a proof, or the best order and bound that the time allows.
 
     A furnace is solved by Gilmore and Gomory's algorithm. A table is first searched for the structure that
     makes patching exact; failing that, it goes to the assignment bound, local search and branch-and-cut.
-    A bare array or DataFrame is taken as `Changeovers`.
 
-    `method` forces one of those. The same `seed` gives the same order on any number of `threads`, whenever
-    the run ends before its limit. `progress` is called when the cost or bound improves, and several times
-    a second. On Ctrl-C the `KeyboardInterrupt` carries the best order so far as `.solution`.
+    Parameters
+    ----------
+    problem
+        A problem, or a bare table, which is taken as `Changeovers`.
+    time_limit
+        Seconds, or None for no limit. It covers everything but compiling.
+    method
+        "auto", or the one method to use.
+    seed
+        The same seed gives the same order on any number of threads, whenever the run ends before its
+        limit.
+    threads
+        The most cores to use. None is all.
+    progress
+        Called with a `Progress` when the cost or bound improves, and several times a second.
+    from_plan
+        A solution, or a list of job indices or names, to begin from. The result is never worse. Where
+        jobs go by name, those that are gone are dropped and new ones are inserted.
+    gap
+        Stop once the cost is proven within this share of the best, such as 0.01.
 
+    Returns
+    -------
+    Solution
+        The order, its cost, a lower bound and any certificate.
+
+    Raises
+    ------
+    InputError
+        If the problem or an option is not valid.
+    KeyboardInterrupt
+        On Ctrl-C. It carries the best order so far as `.solution`.
+
+    Examples
+    --------
     >>> solve([[0, 2, 9], [7, 0, 3], [4, 8, 0]]).cost
     9
     """
     _check_options(time_limit, method, seed, threads, progress)
+    if not _at_least(gap, Real, 0) or gap >= 1:
+        raise InputError(f"gap must be a share from 0 up to 1, such as 0.01 for 1%; found {gap!r}.")
     clock = Clock(time_limit)
     orders = OrderIncumbent(
-        problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress
+        problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress, float(gap)
     )
     try:
+        if from_plan is not None:
+            from patchtour.solver.warm_start import completed, known_jobs
+
+            with logged("the earlier plan", orders.describe):
+                orders.start_from(completed(orders.problem, known_jobs(orders.problem, from_plan)))
         _dispatch(orders, method, int(seed), cores() if threads is None else int(threads))
     except OutOfTime:
         pass
@@ -65,10 +106,14 @@ def _dispatch(orders: OrderIncumbent, method: str, seed: int, threads: int) -> N
             'method "gilmore-gomory" needs a furnace, or a flow shop of one or two machines. '
             'For a table, "gg-scheme" is the same idea.'
         )
+    elif isinstance(problem, Changeovers) and problem.products is not None:
+        from patchtour.solver.products import solve_by_products
+
+        solve_by_products(orders, problem, method, seed, threads)
     else:
         from patchtour.solver.tables import solve_as_table
 
-        solve_as_table(orders, method, seed, threads)
+        solve_as_table(orders, AtspInstance(problem), method, seed, threads)
 
 
 def _check_options(time_limit: Any, method: Any, seed: Any, threads: Any, progress: Any) -> None:

@@ -1,19 +1,35 @@
 """Solving a table without structure. Each step runs only if those before it have left a gap."""
 
+import functools
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 from patchtour.algorithms.assignment import (
     Assignment,
+    AssignmentBranchAndBound,
     assign,
     closed_set,
     contract_or_patch,
     nearest_neighbours,
     patch,
 )
+from patchtour.algorithms.common.permutations import subtours
+from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.certificates.matrix import AssignmentDuals, HallViolator
 from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.runtime.log import logged
+from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
 from patchtour.solver.searches import Searches
 from patchtour.solver.structure import scheme_tour
+
+if TYPE_CHECKING:
+    from patchtour.algorithms.branch_and_cut import FamilyTable
+    from patchtour.algorithms.local_search import LocalSearch
+
+CONSTRUCTIONS = "gg-scheme", "patch", "cop"
+"""The methods that build one tour, and search no further."""
 
 
 def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
@@ -22,26 +38,62 @@ def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) ->
     if tours.settled or not assignment.complete:
         return
     tour = _patched(tours, assignment, method)
-    if method in ("gg-scheme", "patch", "cop"):
+    if tours.settled or method in CONSTRUCTIONS:
         return
-    searches = Searches(tours, assignment, tour, seed, threads)
-    steps = [searches.branch_briefly] if method == "auto" else []
+    weights, prices = tours.atsp.weights, (assignment.leaving, assignment.entering)
+    families = functools.cache(lambda: twin_families(weights))
+
+    def new_local() -> "LocalSearch":
+        from patchtour.algorithms.local_search import LocalSearch
+
+        start = tours.orders.start
+        return LocalSearch(
+            weights, *prices, [tour], seed, threads, None if start is None else tours.atsp.tour(start)
+        )
+
+    def new_table() -> "FamilyTable":
+        from patchtour.algorithms.branch_and_cut import FamilyTable
+
+        return FamilyTable.merged(weights, families(), *prices)
+
+    searches = Searches(tours, new_local, new_table)
+    steps = [lambda: _branch_briefly(tours, assignment, families)] if method == "auto" else []
     if method != "local-search":
         # Branching on the assignment is all in integers, so it stands in if the LP fails.
-        steps += [searches.branch_and_cut, searches.branch_on_assignment]
-    try:
-        for step in *steps, searches.improve:
-            if not tours.settled:
-                step()
-    finally:
-        searches.log()
+        steps += [searches.branch_and_cut, lambda: _branch(tours, assignment)]
+    searches.run(*steps, searches.improve)
+
+
+def _branch_briefly(tours: TourIncumbent, assignment: Assignment, families: Callable[[], Ints]) -> None:
+    """Branch on the assignment, where a small tree is likely to be enough."""
+    size = tours.atsp.size
+    promising = time_sharing.is_worth_branching(size, len(subtours(assignment.successor)))
+    # Among twins it gets nowhere, since it tries them in every order.
+    if promising and 2 * (families().max() + 1) >= size:
+        budget = time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size)
+        _branch(tours, assignment, budget, time_sharing.QUICK_CHECK)
+
+
+def _branch(
+    tours: TourIncumbent, assignment: Assignment, budget: float = math.inf, check_within: float = math.inf
+) -> None:
+    with logged("assignment branch-and-bound", tours.orders.describe):
+        search = AssignmentBranchAndBound(tours.atsp.weights, assignment, tours)
+        for _ in search.steps():
+            if tours.settled:
+                return
+            tours.orders.checkpoint()
+            if search.work > budget:
+                break
+        tree = search.certificate(tours.atsp.exponent, check_within)
+        tours.bound(search.bound if tree is None else tree.cutoff, tree, "branch-and-cut")
 
 
 def _assignment(tours: TourIncumbent) -> Assignment:
     """Solve the assignment problem and record its bound. If time runs out first, record a greedy tour."""
     atsp = tours.atsp
     assignment = assign(atsp.weights, tours.orders.clock)
-    _refute(tours, assignment.hall_violator)
+    refute(tours, assignment.hall_violator)
     duals = AssignmentDuals(atsp.exponent, assignment.leaving, assignment.entering)
     tours.bound(assignment.bound, duals, "patch")
     if not (assignment.complete or tours.settled):
@@ -59,10 +111,10 @@ def _patched(tours: TourIncumbent, assignment: Assignment, method: str) -> Ints:
             tour = (contract_or_patch if method == "cop" else patch)(weights, assignment.successor, clock)
         tours.offer(tour, "patch")
         if tours.tour is None:
-            _refute(tours, closed_set(weights))
+            refute(tours, closed_set(weights))
     return tour
 
 
-def _refute(tours: TourIncumbent, nodes: Ints | None) -> None:
+def refute(tours: TourIncumbent, nodes: Ints | None) -> None:
     if nodes is not None and len(nodes):
         tours.bound(FORBIDDEN, HallViolator(tours.atsp.exponent, nodes), "patch")

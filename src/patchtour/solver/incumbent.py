@@ -12,6 +12,8 @@ import numpy as np
 
 from patchtour.model.atsp import AtspInstance
 from patchtour.model.certificates import Certificate
+from patchtour.model.changeovers import Changeovers
+from patchtour.model.labels import factorised
 from patchtour.model.numbers import CEILING, FORBIDDEN, Ints, Number, frozen
 from patchtour.model.problem import Problem
 from patchtour.model.solution import Progress, Solution, Status
@@ -35,12 +37,32 @@ class OrderIncumbent:
     """The best order and bound. Totals are scaled integers, and bounds are in the user's unit."""
 
     def __init__(
-        self, problem: Problem, clock: Clock, method: str, progress: Callable[[Progress], object] | None
+        self,
+        problem: Problem,
+        clock: Clock,
+        method: str,
+        progress: Callable[[Progress], object] | None,
+        gap: float = 0,
     ) -> None:
+        self._gap = gap
+        self.start: Ints | None = None
+        """The order to begin from, if one was given. It may make forbidden changeovers."""
         self.problem, self.clock, self._progress = problem, clock, progress
         self._forced = method != "auto"
         self.best = _Snapshot(method if self._forced else "patch")
         self._reported = 0.0
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether the order is proven optimal, or as near to that as was asked."""
+        if self.best.proven or not self._gap:
+            return self.best.proven
+        cost, bound = self._figures(self.best)
+        return cost is not None and cost - bound <= self._gap * min(abs(cost), abs(bound))
+
+    def start_from(self, order: Ints) -> None:
+        self.start = order
+        self.offer(order, "from-plan")
 
     def begin(self, method: str) -> None:
         """Name the method to report if no other finds an order."""
@@ -114,12 +136,21 @@ class OrderIncumbent:
 
 
 def _twins_as_listed(problem: Problem, order: Ints) -> Ints:
-    """Orders of one product are interchangeable, so they may as well keep the order of the user's list."""
-    if problem.source.products is None:
+    """Jobs with the same changeovers are interchangeable, so they keep the order of the user's list.
+
+    Where differently named products have the same changeovers, the jobs of each stay together.
+    """
+    product = problem.products if isinstance(problem, Changeovers) else None
+    if product is None and problem.source.products is None:
         return order
-    product = np.unique(problem.source.products, return_inverse=True)[1]
-    places = np.flatnonzero((order != problem.first) & (order != problem.last))
-    jobs, order = np.sort(order[places]), order.copy()
+    pins = [job for job in (problem.first, problem.last) if job is not None]
+    jobs = np.delete(np.arange(len(problem)), pins)
+    if problem.source.products is not None and (product is None or bool(vars(problem).get("attributes"))):
+        named = factorised(problem.source.products)[1]
+        jobs, product = jobs[named[jobs].argsort(kind="stable")], named if product is None else product
+    assert product is not None
+    product, order = product.astype(np.int16), order.copy()  # NumPy sorts these by radix.
+    places = np.flatnonzero(~np.isin(order, pins))
     order[places[product[order[places]].argsort(kind="stable")]] = jobs[product[jobs].argsort(kind="stable")]
     return order
 
@@ -127,15 +158,25 @@ def _twins_as_listed(problem: Problem, order: Ints) -> Ints:
 class TourIncumbent:
     """Only a tour that weighs less than `cutoff` is still worth finding. At first every tour does."""
 
-    def __init__(self, orders: OrderIncumbent, atsp: AtspInstance) -> None:
-        self.orders, self.atsp = orders, atsp
+    def __init__(self, orders: OrderIncumbent, atsp: AtspInstance, *, target: int | None = None) -> None:
+        """With a `target`, the instance holds only some orders, and reaching that bound is its `proof`."""
+        self.orders, self.atsp, self._is_part = orders, atsp, target is not None
+        self.proof: Certificate | None = None
         self.tour: Ints | None = None
-        self.settled = False
-        """Whether a certified bound has met the cutoff, so that no search of this instance can do more."""
+        self._met = False
         self._weight = CEILING + 1
         self._target = CEILING + 1 if orders.best.order is None else atsp.target(orders.best.order)
+        self._target = self._target if target is None else target
         self._bound = -FORBIDDEN
         self._certificate: Certificate | None = None
+
+        if orders.start is not None:
+            self.offer(atsp.tour(orders.start), "from-plan")
+
+    @property
+    def settled(self) -> bool:
+        """Whether the solve is finished, or no search of this instance can do more."""
+        return self._met or self.orders.is_finished
 
     @property
     def cutoff(self) -> int:
@@ -144,24 +185,26 @@ class TourIncumbent:
 
     def offer(self, tour: Ints, method: str) -> None:
         """Keep a tour if it is allowed and the lightest so far."""
-        if self.settled:
+        if self._met:
             return
         arcs = self.atsp.weights[tour, np.concatenate([tour[1:], tour[:1]])]
         if arcs.max() == FORBIDDEN or (weight := int(arcs.sum())) >= self._weight:
             return
         self.tour, self._weight = tour, weight
         order = self.atsp.order(tour)
-        if self.orders.offer(order, method):
+        if self.orders.offer(order, method) and not self._is_part:
             self._target = weight if self.atsp.exact else self.atsp.target(order)
         self._settle(method)
 
     def bound(self, weight: int, certificate: Certificate | None, method: str) -> None:
         """No tour weighs less than this. Only a bound with a certificate can settle anything."""
-        if self.settled:
+        if self._met:
             return
         if certificate is None:
             weight = min(weight, self.cutoff - 1)
-        if weight < CEILING:
+        else:
+            certificate = self.atsp.certificate(certificate)
+        if weight < CEILING and not self._is_part:
             self.orders.bound(self.atsp.value(weight), certificate)
         if certificate is not None and weight > self._bound:
             self._bound, self._certificate = weight, certificate
@@ -169,9 +212,11 @@ class TourIncumbent:
 
     def _settle(self, method: str) -> None:
         if self._certificate is not None and self._bound >= self.cutoff:
-            if self._bound >= self._target:
+            if self._bound >= self._target and self._is_part:
+                self.proof = self._certificate
+            elif self._bound >= self._target:
                 self.orders.prove(self._certificate, method)
-            self.settled = True
+            self._met = True
 
     def finer(self) -> AtspInstance | None:
         """The same problem on a finer grid of integers, if this one is too coarse for a proof."""

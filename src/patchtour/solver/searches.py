@@ -1,78 +1,77 @@
-"""Local search and the exact searches, taking turns as `time_sharing` says.
+"""Local search and branch-and-cut, taking turns as `time_sharing` says.
 
-Each search is imported when its turn first comes: HiGHS is slow to load, and many tables never need it.
+Each search is imported when its turn first comes: the LP is slow to load, and many tables never need it.
 """
 
 import contextlib
-import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from patchtour.algorithms.assignment import Assignment, AssignmentBranchAndBound
-from patchtour.algorithms.common.permutations import subtours
-from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.numbers import Ints
-from patchtour.runtime.log import LoggedStep, logged
+from patchtour.runtime.clock import Clock
+from patchtour.runtime.log import LoggedStep
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
 
 if TYPE_CHECKING:
-    from patchtour.algorithms.branch_and_cut import BranchAndCut
-    from patchtour.algorithms.local_search import LocalSearch
+    from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable
 
 _EXACT = "branch-and-cut"
+
+
+class Improver(Protocol):
+    """What is needed of a local search."""
+
+    work: float
+
+    @property
+    def tour(self) -> Ints: ...
+    @property
+    def stalled(self) -> bool: ...
+    def offer(self, tour: Ints) -> None: ...
+    def step(self, clock: Clock) -> None: ...
 
 
 class Searches:
     """Each method returns once the incumbent is settled, or once it can do no more."""
 
     def __init__(
-        self, tours: TourIncumbent, assignment: Assignment, tour: Ints, seed: int, threads: int
+        self, tours: TourIncumbent, new_local: Callable[[], Improver], new_table: Callable[[], "FamilyTable"]
     ) -> None:
-        self._tours, self._assignment, self._orders = tours, assignment, tours.orders
-        self._weights, self._start = tours.atsp.weights, ([tour], seed, threads)
+        self._tours, self._orders, self._new_local, self._new_table = (
+            tours,
+            tours.orders,
+            new_local,
+            new_table,
+        )
         self._improvements = 0
+        self._offered: Ints | None = None
         self._local_step = LoggedStep("local search", lambda: f"better tours: {self._improvements}")
         self._exact_step = LoggedStep("branch-and-cut", self._orders.describe)
 
-    def log(self) -> None:
-        self._local_step.log()
-        self._exact_step.log()
-
-    def branch_briefly(self) -> None:
-        """Branch on the assignment, where a small tree is likely to be enough."""
-        size = len(self._weights)
-        promising = time_sharing.is_worth_branching(size, len(subtours(self._assignment.successor)))
-        # Among twins it gets nowhere, since it tries them in every order.
-        if promising and 2 * (self._families.max() + 1) >= size:
-            budget = time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size)
-            self.branch_on_assignment(budget, time_sharing.QUICK_CHECK)
-
-    def branch_on_assignment(self, budget: float = math.inf, check_within: float = math.inf) -> None:
-        tours = self._tours
-        with logged("assignment branch-and-bound", self._orders.describe):
-            search = AssignmentBranchAndBound(self._weights, self._assignment, tours)
-            for _ in search.steps():
-                if tours.settled:
-                    return
-                self._orders.checkpoint()
-                if search.work > budget:
-                    break
-            tree = search.certificate(tours.atsp.exponent, check_within)
-            tours.bound(search.bound if tree is None else tree.cutoff, tree, _EXACT)
+    def run(self, *steps: Callable[[], None]) -> None:
+        """Take each step that is still needed, and log what the searches found."""
+        try:
+            for step in steps:
+                if not self._tours.settled:
+                    step()
+        finally:
+            self._local_step.log()
+            self._exact_step.log()
 
     def branch_and_cut(self) -> None:
         """Leaves the incumbent unsettled only if the LP fails."""
-        tours, prices = self._tours, (self._assignment.leaving, self._assignment.entering)
-        self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, len(self._weights)))
+        tours = self._tours
+        self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, tours.atsp.size))
         if tours.settled:
             return
-        from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable, LpFailure
+        from patchtour.algorithms.branch_and_cut import BranchAndCut, LpFailure
+        from patchtour.runtime.highs import borrowed_scheduler
 
         with self._exact_step.turn():
-            table = FamilyTable.merged(self._weights, self._families, *prices)
-            search = BranchAndCut(table, tours, self._orders.clock)
-        with contextlib.suppress(LpFailure):
+            search = BranchAndCut(self._new_table(), tours, self._orders.clock)
+        with borrowed_scheduler(), contextlib.suppress(LpFailure):
             self._take_turns(search)
             if not tours.settled:
                 tree = search.certificate(tours.atsp.exponent)
@@ -103,14 +102,8 @@ class Searches:
         )
 
     @cached_property
-    def _families(self) -> Ints:
-        return twin_families(self._weights)
-
-    @cached_property
-    def _local(self) -> "LocalSearch":
-        from patchtour.algorithms.local_search import LocalSearch
-
-        return LocalSearch(self._weights, self._assignment.leaving, self._assignment.entering, *self._start)
+    def _local(self) -> Improver:
+        return self._new_local()
 
     def _improve_for(self, work: float) -> float:
         """Returns the work done, which may be more."""
@@ -127,5 +120,7 @@ class Searches:
             if tours.tour is not None and tours.tour is not local.tour:
                 local.offer(tours.tour)
             local.step(self._orders.clock)
-            tours.offer(local.tour, "local-search")
+            if local.tour is not self._offered:
+                self._offered = local.tour
+                tours.offer(local.tour, "local-search")
         self._improvements += tours.cutoff < before

@@ -10,6 +10,7 @@ from patchtour.algorithms.common.permuted_matrix import density
 from patchtour.algorithms.monge.recognition import monge_orders, recognise
 from patchtour.model.numbers import Array
 from patchtour.runtime.clock import Clock, OutOfTime
+from patchtour.runtime.log import logged
 from patchtour.theory.conditions import REPAIRED_THEOREM, Conditions
 from patchtour.theory.counterexamples import counterexample
 from patchtour.theory.densities import density_of
@@ -37,6 +38,27 @@ def analyze(costs: Any, assignment: Any = None, *, time_limit: float | None = 60
     `time_limit` seconds leave no time for is undecided. The scheme's own tour is no part of the verdict, so
     it gets a hundredth of the limit, or about a second.
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+    assignment
+        The job that follows each job. None is the identity.
+    time_limit
+        Seconds, or None for no limit.
+
+    Returns
+    -------
+    Analysis
+        The verdict, each condition, and any counterexample.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> print(analyze([[0, 1, 4], [1, 0, 1], [4, 1, 0]]))
     valid: The density is nonnegative, which is sufficient.
     """
@@ -44,8 +66,11 @@ def analyze(costs: Any, assignment: Any = None, *, time_limit: float | None = 60
     table = with_diagonal(costs)
     start = permutation(assignment, "assignment", len(table))
     permuted, arcs = table.weights.take(start, axis=1), without_diagonal(table.values)
-    conditions = Conditions(RelativeCosts.of(permuted, table.noise, clock))
-    verdict, reason, example = _verdict(table.values.take(start, axis=1), start, conditions)
+    with logged("conditions", lambda: f"{len(start)} jobs"):
+        conditions = Conditions(RelativeCosts.of(permuted, table.noise, clock))
+    verdict = Validity.UNDECIDED
+    with logged("search for a proof or a counterexample", lambda: verdict):
+        verdict, reason, example = _verdict(table.values.take(start, axis=1), start, conditions)
     if verdict == Validity.VALID and table.noise:
         reason += " Differences as small as the rounding of floats were taken to be zero."
     reordering = _reordering(table, arcs, clock) if assignment is None else None

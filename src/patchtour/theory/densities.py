@@ -19,6 +19,25 @@ def density(costs: Any, assignment: Any = None) -> Array:
 
     Cell (i, j) is `k[i, j + 1] + k[i + 1, j] - k[i, j] - k[i + 1, j + 1]`. If none is negative, k is Monge.
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+    assignment
+        The job that follows each job. None is the identity.
+
+    Returns
+    -------
+    ndarray
+        A matrix with one row and one column fewer than the table.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> density([[2, 4, 1], [3, 6, 5], [4, 5, 3]]).tolist()
     [[-1, -2], [2, 1]]
     """
@@ -34,6 +53,27 @@ def density_of(table: ExactTable, permuted: Array) -> Array:
 def rectangle_sum(costs: Any, rows: Any, columns: Any, assignment: Any = None) -> Number:
     """The paper's M: the density summed over `rows` and `columns`, each a pair of a first and a last.
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+    rows, columns
+        The first and the last, both included.
+    assignment
+        The job that follows each job. None is the identity.
+
+    Returns
+    -------
+    int or float
+        The sum.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> rectangle_sum([[2, 4, 1], [3, 6, 5], [4, 5, 3]], (0, 0), (0, 1))
     -3
     """
@@ -47,6 +87,27 @@ def rectangle_sum(costs: Any, rows: Any, columns: Any, assignment: Any = None) -
 def patch_cost(costs: Any, patches: Any, assignment: Any = None) -> Number:
     """The paper's D[S]: what these patches add to the assignment in their cheapest order. O(n**2).
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+    patches
+        Patch i swaps the successors of jobs i and i + 1.
+    assignment
+        The job that follows each job. None is the identity.
+
+    Returns
+    -------
+    int or float
+        The cost that the patches add.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> patch_cost([[2, 4, 1], [3, 6, 5], [4, 5, 3]], [0, 1])
     -2
     """

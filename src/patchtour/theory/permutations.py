@@ -16,6 +16,23 @@ from patchtour.theory.results import IntersectionGraph, PatchingGraph
 def subtours(permutation: Any) -> list[list[int]]:
     """The cycles of a permutation, each from its lowest job.
 
+    Parameters
+    ----------
+    permutation
+        The job that follows each job.
+
+    Returns
+    -------
+    list of list of int
+        The jobs of each cycle, in turn.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> subtours([0, 1, 3, 4, 2])
     [[0], [1], [2, 3, 4]]
     """
@@ -25,6 +42,23 @@ def subtours(permutation: Any) -> list[list[int]]:
 def product(first: Any, *others: Any) -> Ints:
     """The permutation that takes i to `first[second[...[i]]]`.
 
+    Parameters
+    ----------
+    first, *others
+        Permutations of one length. The last is applied first.
+
+    Returns
+    -------
+    ndarray
+        The product.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> product([1, 0, 2], [0, 2, 1]).tolist()
     [1, 2, 0]
     """
@@ -37,6 +71,25 @@ def product(first: Any, *others: Any) -> Ints:
 def patched(assignment: Any, patches: Any) -> Ints:
     """The assignment after these patches in turn. Patch i swaps the successors of jobs i and i + 1.
 
+    Parameters
+    ----------
+    assignment
+        The job that follows each job.
+    patches
+        Indices, in the order that the patches are made.
+
+    Returns
+    -------
+    ndarray
+        The new successor of each job.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> patched([0, 1, 2], [0, 1]).tolist()
     [1, 2, 0]
     """
@@ -49,6 +102,23 @@ def patched(assignment: Any, patches: Any) -> Ints:
 def is_dense(permutation: Any) -> bool:
     """Whether each subtour holds consecutive jobs (Definition 2).
 
+    Parameters
+    ----------
+    permutation
+        The job that follows each job.
+
+    Returns
+    -------
+    bool
+        True if it is dense.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> is_dense([1, 0, 2]), is_dense([2, 1, 0])
     (True, False)
     """
@@ -58,6 +128,23 @@ def is_dense(permutation: Any) -> bool:
 def is_pyramidal(permutation: Any) -> bool:
     """Whether each subtour only climbs to its highest job, and then only falls (Definition 1).
 
+    Parameters
+    ----------
+    permutation
+        The job that follows each job.
+
+    Returns
+    -------
+    bool
+        True if it is pyramidal.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> is_pyramidal([2, 0, 3, 1]), is_pyramidal([2, 3, 1, 0])
     (True, False)
     """
@@ -70,6 +157,23 @@ def is_pyramidal(permutation: Any) -> bool:
 def patching_graph(assignment: Any) -> PatchingGraph:
     """The patching pseudograph (Definition 4). Edge i is patch i.
 
+    Parameters
+    ----------
+    assignment
+        The job that follows each job.
+
+    Returns
+    -------
+    PatchingGraph
+        The subtours, and for each patch the two that it joins.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> patching_graph([0, 1, 3, 4, 2]).edges
     [(0, 1), (1, 2), (2, 2), (2, 2)]
     """
@@ -81,6 +185,23 @@ def patching_graph(assignment: Any) -> PatchingGraph:
 def intersection_graph(permutation: Any) -> IntersectionGraph:
     """The graph of Definition 7.
 
+    Parameters
+    ----------
+    permutation
+        The job that follows each job.
+
+    Returns
+    -------
+    IntersectionGraph
+        The `subtours` of more than one job, and the `edges` between those whose ranges overlap.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> intersection_graph([2, 3, 0, 1, 5, 4])
     IntersectionGraph(subtours=[[0, 2], [1, 3], [4, 5]], edges=[(0, 1)])
     """
@@ -110,6 +231,25 @@ def spanning_tree(assignment: Any, order: Any) -> list[list[int]]:
     component of that permutation's intersection graph, with at most one in each of its regions. Together
     they are a spanning tree of the patching pseudograph.
 
+    Parameters
+    ----------
+    assignment
+        The job that follows each job.
+    order
+        Every job once.
+
+    Returns
+    -------
+    list of list of int
+        The patches of each component.
+
+    Raises
+    ------
+    InputError
+        If a list is not a permutation, or an index is out of range.
+
+    Examples
+    --------
     >>> spanning_tree([0, 1, 3, 4, 2], [0, 3, 4, 2, 1])
     [[0, 1]]
     """

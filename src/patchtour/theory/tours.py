@@ -22,6 +22,23 @@ def pyramidal_tour(costs: Any) -> Tour:
 
     It is dynamic programming over the two ends of a pair of paths that grow from job 0 (Klyaus, 1976).
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+
+    Returns
+    -------
+    Tour
+        The tour and its cost.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> tour = pyramidal_tour([[0, 5, 1, 9], [1, 0, 9, 9], [9, 9, 0, 1], [9, 1, 9, 0]])
     >>> tour.order.tolist(), tour.cost
     ([0, 2, 3, 1], 4)
@@ -38,6 +55,27 @@ def gg_scheme(costs: Any, assignment: Any, *, time_limit: float | None = 60) -> 
     The minimum is over all spanning trees of the patching pseudograph and all orders of their patches. That
     is NP-hard; if `time_limit` seconds are not enough, the result is the best found and not `finished`.
 
+    Parameters
+    ----------
+    costs
+        A square table, or `Changeovers`.
+    assignment
+        The job that follows each job.
+    time_limit
+        Seconds, or None for no limit.
+
+    Returns
+    -------
+    SchemeTour
+        The tour, its cost and its patches.
+
+    Raises
+    ------
+    InputError
+        If the table is not square or lacks a number, or an index is out of range.
+
+    Examples
+    --------
     >>> tour = gg_scheme([[0, 2, 9], [7, 0, 3], [4, 8, 0]], [1, 0, 2])
     >>> tour.order.tolist(), tour.cost, tour.patches
     ([0, 1, 2], 9, (1,))

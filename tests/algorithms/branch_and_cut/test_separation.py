@@ -45,8 +45,8 @@ def test_the_least_cut_is_among_the_nested_sets():
         flow = blend(random, np.arange(count), int(random.integers(1, 5)))
         sets = [list(nodes) for size in range(1, count) for nodes in combinations(range(count), size)]
         least = min(len(nodes) - flow[np.ix_(nodes, nodes)].sum() for nodes in sets)
-        nest = laminar_family(support := support_of(flow), count)
-        rows = nest.rows(nest.violated(1e-3), np.ones(count, dtype=np.int64))
+        laminar = laminar_family(support := support_of(flow), count)
+        rows = laminar.rows(laminar.violated(1e-3), np.ones(count, dtype=np.int64))
         excess = counts(rows, *support, count) - rows.limits
         assert excess.max(initial=0) == pytest.approx(1 - least, abs=1e-3), seed
         assert (excess > 0).all(), seed

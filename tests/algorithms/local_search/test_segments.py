@@ -21,13 +21,13 @@ def clustered(seed):
 def test_an_order_of_stretches_weighs_what_its_tour_does_but_for_a_constant(seed):
     random, weights = np.random.default_rng(seed), random_weights("negative", 40, seed)
     tour, jumps = random.permutation(40), np.sort(random.choice(40, 4 + seed % 16, replace=False))
-    stretches = cut(tour, jumps, random)
-    table = stretches.table(weights)
+    segments = cut(tour, jumps, random)
+    table = segments.table(weights)
     own, other = np.arange(len(table)), random.permutation(len(table))
-    assert set(jumps) <= set(stretches.lasts)
+    assert set(jumps) <= set(segments.lasts)
     assert len(table) <= 20
-    assert np.array_equal(successors(stretches.joined(own)), successors(tour))
-    rise = total(weights, stretches.joined(other)) - total(weights, tour)
+    assert np.array_equal(successors(segments.joined(own)), successors(tour))
+    rise = total(weights, segments.joined(other)) - total(weights, tour)
     assert total(table, other) - total(table, own) == rise
 
 

@@ -199,7 +199,6 @@ def test_each_row_of_pairs_may_have_its_own_unit(read):
         (PAIRS["plain"].replace("18", "ask"), ['"ask"']),
         (PAIRS["plain"].replace("A,B,12", "A,B,ask"), ['"ask"']),
         (pairs("From,To,Minutes,Cost", "{a},{b},{cost},7"), ["--columns"]),
-        (PAIRS["plain"] + "*,A,60\n", ['"*"']),
     ],
 )
 def test_a_fault_in_pairs_is_named(refusal, text, words):

@@ -161,16 +161,28 @@ def test_a_triangle_is_mirrored_with_a_notice(read, text):
         (HEADER + BODY.replace("White,8,10,14,0\n", ""), ['"White" has no row']),
         (HEADER + BODY.replace("8,10,14,0", "?,?,?,?"), ['"?"']),
         (HEADER + BODY + "Red,0,1,2,3\n", ['"Red" names both']),
-        ("Line 1\n" + HEADER + BODY + "\nLine 2\n" + HEADER + BODY.replace("12", "13"), ['"Red" names both']),
-        (framed("{0},{1},,{0},{1}", ",Red,Blue,Green,White,,,Red,Blue,Green,White\n"), ['"Red" names both']),
-        (",A,B\nA,0,1\nB,2,0\n\n,C,D\nC,0,3\nD,4,0\n", ["has no column"]),
-        (HEADER + BODY + "\nLine 2\n,Cyan,Pink\nCyan,0,3\nPink,4,0\n", ['"Pink"']),
+        (
+            "Line 1\n" + HEADER + BODY + "\nLine 2\n" + HEADER + BODY.replace("12", "13"),
+            ["2 changeover tables"],
+        ),
+        (
+            framed("{0},{1},,{0},{1}", ",Red,Blue,Green,White,,,Red,Blue,Green,White\n"),
+            ["2 changeover tables"],
+        ),
+        (",A,B\nA,0,1\nB,2,0\n\n,C,D\nC,0,3\nD,4,0\n", ["2 changeover tables"]),
+        (
+            HEADER + BODY + "\nLine 2\n,Cyan,Pink\nCyan,0,3\nPink,4,0\n",
+            ["2 changeover tables", "lines 7 to 10"],
+        ),
         (BARE.replace("18,", ""), ["line 2"]),
         (BARE.replace("45", "oops"), ['"oops"']),
         ("0 25 35 8\n0 22 10\n0 14\n0\n", ["line 2"]),
         (BARE.replace("\n", ",7\n"), ["4 rows"]),
         (HEADER + BODY.replace("18", "1.2k"), ['"1.2k"']),
-        (framed("{0},{1},{2}00", ",Red,Blue,Green,White,Speed\n", after="Demand,5,6,7,8,\n"), ['"Demand"']),
+        (
+            framed("{0},{1},{2}00", ",Red,Blue,Green,White,Speed\n", after="Demand,5,6,7,8,\n"),
+            ['"Speed" has no row'],
+        ),
         (
             ",Red,Blue,Green\nRed,0,A,B\nBlue,C,0,A\nGreen,C,B,0\n\nA,10\nB,20\nC,45\n",
             ['"A" is not a number'],

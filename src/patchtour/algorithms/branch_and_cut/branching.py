@@ -110,10 +110,10 @@ class Brancher:
         return [(program.network.arc_row(tail, head), count) for tail, head, count in arcs]
 
     def _sets(self, point: LpSolution) -> list[Candidate]:
-        leaving = point.nest.crossing / 2
-        distance = abs(leaving - leaving.round()) * point.nest.proper * (leaving > 1)
+        leaving = point.laminar.crossing / 2
+        distance = abs(leaving - leaving.round()) * point.laminar.proper * (leaving > 1)
         chosen = (-distance).argsort(kind="stable")[: min(_CANDIDATES, np.count_nonzero(distance > 0.2))]
-        rows = point.nest.rows(chosen, self._program.network.sizes).unpacked(are_sets=True)
+        rows = point.laminar.rows(chosen, self._program.network.sizes).unpacked(are_sets=True)
         return [(row, row.limit + 1 - out) for row, out in zip(rows, leaving[chosen].tolist(), strict=True)]
 
 

@@ -33,7 +33,9 @@ class ColumnGeneration:
         self.program.add_arcs(*self.arcs.nearest(8 if len(network) < 300 else 5))
         if incumbent.tour is not None:
             tails = network.families[incumbent.tour]
-            self._add(tails, np.roll(tails, -1))
+            heads = np.roll(tails, -1)
+            distinct = np.sort(np.unique(tails * len(network) + heads, return_index=True)[1])
+            self._add(tails[distinct], heads[distinct])
 
     @property
     def cutoff(self) -> float:
@@ -87,7 +89,7 @@ class ColumnGeneration:
             node.closing = priced.duals
         elif node is self._root and (self._best is None or priced.value > self._best.value):
             self._best = priced
-            # Each narrowing costs the checker a pass over the arcs, so wait until the gap has halved.
+            # Each round of reduced-cost fixing costs the checker a pass over the arcs, so wait until the gap has halved.
             if len(self.arcs) > 20 * len(self._network) and self.gap - priced.value < self._narrowed_at / 2:
                 self._narrow()
         return priced
@@ -119,7 +121,7 @@ class ColumnGeneration:
 
     def _narrow(self) -> None:
         """The checker narrows for the final gap, which drops no fewer arcs. So a repeat needs no record."""
-        best, done, program = self._best, self._root.narrowings, self.program
+        best, done, program = self._best, self._root.fixings, self.program
         if best is None:
             return
         self.arcs.narrow(best, self.gap)

@@ -20,7 +20,7 @@ def rounded_duals(program: LpRelaxation) -> Duals | None:
     size = _size(program, of_rows, of_columns) * program.unit + float(program.costs.max(initial=1))
     if not 2 * size < ROOM:
         return None
-    finest = len(program.network.families).bit_length() + _EXTRA_BITS
+    finest = program.network.visits.bit_length() + _EXTRA_BITS
     scale = 1 << min(finest, (ROOM // int(2 * size)).bit_length() - 1)
     return _rounded(program, scale, of_rows * scale * program.unit, of_columns * scale * program.unit)
 

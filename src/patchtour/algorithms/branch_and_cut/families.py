@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.rows import Row, between, within
+from patchtour.algorithms.common.circulations import euler_circuit
 from patchtour.model.numbers import FORBIDDEN, Ints, blocks
 
 _MODEST = 2**53
@@ -63,33 +64,33 @@ class FamilyTable:
             firsts[families[::-1]] = np.arange(len(weights))[::-1]
             weights = weights[np.ix_(firsts, lasts)]
             leaving, entering = (_least_of_each(prices, families, count) for prices in (leaving, entering))
-        symmetric = count > 2 and all(
-            (weights[rows] == weights.T[rows]).all() for rows in blocks(count, count)
-        )
+        symmetric = _is_symmetric(weights)
         if symmetric:
             leaving = entering = (leaving + entering) // 2
         return cls(families, np.bincount(families), weights, leaving, entering, symmetric)
 
+    @classmethod
+    def of_visits(cls, weights: Ints, visits: Ints, leaving: Ints, entering: Ints) -> "FamilyTable":
+        """The table in which each node is a family of its own, to be visited so many times."""
+        symmetric = _is_symmetric(weights) and max(abs(leaving).max(), abs(entering).max()) <= _MODEST
+        if symmetric:
+            leaving = entering = (leaving + entering) // 2
+        return cls(np.arange(len(visits)), visits, weights, leaving, entering, symmetric)
+
+    @cached_property
+    def visits(self) -> int:
+        """The number of arcs in a tour."""
+        return int(self.sizes.sum())
+
     def tour(self, tails: Ints, heads: Ints, counts: Ints) -> Ints | None:
-        """A tour of the nodes that takes each arc so many times, if there is one: an Euler circuit."""
-        ends = np.repeat(np.column_stack([tails, heads]), counts, axis=0).tolist()
-        exits: list[list[int]] = [[] for _ in self.sizes]
-        for arc, (tail, head) in enumerate(ends):
-            exits[tail].append(arc)
-            if self.symmetric:
-                exits[head].append(arc)
-        taken, path, circuit = set(), [0], []
-        while path:
-            if not exits[path[-1]]:
-                circuit.append(path.pop())
-            elif (arc := exits[path[-1]].pop()) not in taken:
-                taken.add(arc)
-                path.append(sum(ends[arc]) - path[-1])
-        visits = np.array(circuit[:0:-1], dtype=np.int64)
-        if not np.array_equal(np.bincount(visits, minlength=len(self)), self.sizes):
+        """A tour of the nodes that takes each arc between families so many times, if there is one."""
+        walk = euler_circuit(tails, heads, counts, self.symmetric)
+        if walk is None or not np.array_equal(np.bincount(walk, minlength=len(self)), self.sizes):
             return None
-        tour = np.empty_like(visits)
-        tour[visits.argsort(kind="stable")] = self.families.argsort(kind="stable")
+        if len(self.families) == len(self):
+            return walk
+        tour = np.empty_like(walk)
+        tour[walk.argsort(kind="stable")] = self.families.argsort(kind="stable")
         return tour
 
 
@@ -97,3 +98,9 @@ def _least_of_each(prices: Ints, families: Ints, count: int) -> Ints:
     least = np.full(count, FORBIDDEN)
     np.minimum.at(least, families, prices)
     return least
+
+
+def _is_symmetric(weights: Ints) -> bool:
+    return len(weights) > 2 and all(
+        (weights[rows] == weights.T[rows]).all() for rows in blocks(*weights.shape)
+    )

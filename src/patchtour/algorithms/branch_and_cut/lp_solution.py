@@ -12,7 +12,7 @@ from patchtour.model.numbers import Array
 class LpSolution(NamedTuple):
     value: float
     support: SupportGraph
-    nest: LaminarFamily
+    laminar: LaminarFamily
     slack: Array
     """How far each of the LP's rows is from its limit."""
     whole: bool
@@ -25,7 +25,7 @@ class LpSolution(NamedTuple):
             raise LpFailure
         used = (flow > 1e-6).nonzero()[0]
         support = SupportGraph(program.tails[used], program.heads[used], flow[used])
-        if not abs(support.flow.sum() - len(network.families)) < 0.01:
+        if not abs(support.flow.sum() - network.visits) < 0.01:
             raise LpFailure
         slack = [row.limit for row in program.rows] - np.array(of_rows[program.degrees :])
         whole = not (abs(support.flow - support.flow.round()) > 1e-5).any()

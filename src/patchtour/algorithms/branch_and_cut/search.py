@@ -18,7 +18,7 @@ from patchtour.model.certificates.matrix import BranchTree
 from patchtour.runtime.clock import Clock
 
 _ROOT_ROUNDS = 20
-"""Of looking for half-sum cuts. Other nodes have one."""
+"""Of looking for {0, 1/2}-cuts. Other nodes have one."""
 _TAILING_OFF = 0.005
 """Three rounds of cuts that close less of the gap than this share are the last."""
 _DIVE = 0.3

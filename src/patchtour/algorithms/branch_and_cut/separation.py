@@ -14,7 +14,7 @@ _SUBTOUR_MARGIN = 0.02
 _HALF_SUM_MARGIN = 0.1
 """A cut that is violated by less is not worth its row."""
 _NEARLY_TIGHT = 0.35
-"""The most slack that a subtour constraint may have, to go into a half-sum."""
+"""The most slack that a subtour constraint may have, to go into a {0, 1/2}-cut."""
 _IDLE_ROUNDS = 3
 _POOL = 500
 _MOST_FAMILIES = 4000
@@ -26,11 +26,11 @@ class Separator:
         self._program, self._network = program, program.network
         self._idle: dict[Row, int] = {}
         self._pool: dict[Row, None] = {}
-        """Retired half-sums, the oldest first. Subtour constraints are quicker to find again."""
+        """Retired {0, 1/2}-cuts, the oldest first. Subtour constraints are quicker to find again."""
 
     def subtours(self, point: LpSolution) -> list[Row]:
-        found = point.nest.violated(_SUBTOUR_MARGIN)[:_MOST_SUBTOURS]
-        return point.nest.rows(found, self._network.sizes).unpacked(are_sets=True) if len(found) else []
+        found = point.laminar.violated(_SUBTOUR_MARGIN)[:_MOST_SUBTOURS]
+        return point.laminar.rows(found, self._network.sizes).unpacked(are_sets=True) if len(found) else []
 
     def pooled(self, point: LpSolution) -> list[Row]:
         if not self._pool:
@@ -46,12 +46,12 @@ class Separator:
         return violated
 
     def zero_half(self, point: LpSolution) -> list[Row]:
-        network, nest = self._network, point.nest
+        network, laminar = self._network, point.laminar
         if len(network) > _MOST_FAMILIES:
             return []
-        tight = (nest.crossing < 2 + 2 * _NEARLY_TIGHT) & nest.proper
+        tight = (laminar.crossing < 2 + 2 * _NEARLY_TIGHT) & laminar.proper
         tight[: len(network)] &= network.sizes > 1
-        sets = nest.rows(tight.nonzero()[0], network.sizes).unpacked(are_sets=True)
+        sets = laminar.rows(tight.nonzero()[0], network.sizes).unpacked(are_sets=True)
         held = zip(self._program.rows, point.slack.tolist(), strict=True)
         sets += [row for row, slack in held if row.is_set and slack < _NEARLY_TIGHT]
         distinct = sorted(dict.fromkeys(sets), key=lambda row: row.limit)

@@ -16,11 +16,11 @@ Limits = dict[Row, tuple[float, int]]
 
 @dataclass(eq=False, slots=True)
 class TreeNode:
-    """Its `narrowings` drop arcs. Then `closing` ends it, or it has two children, split by a row."""
+    """Its `fixings` drop arcs. Then `closing` ends it, or it has two children, split by a row."""
 
     parent: "TreeNode | None" = None
     bound: int = 0
-    narrowings: list[Duals] = field(default_factory=list)
+    fixings: list[Duals] = field(default_factory=list)
     closing: Duals | None = None
     row: Row | None = None
     split: int = 0
@@ -50,8 +50,8 @@ def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff
     steps, splits, bounds, unwritten = [], [], [], [root]
     while unwritten:
         node = unwritten.pop()
-        steps += [NARROW] * len(node.narrowings)
-        bounds += node.narrowings
+        steps += [NARROW] * len(node.fixings)
+        bounds += node.fixings
         if node.closing is not None:
             steps.append(LEAF)
             bounds.append(node.closing)

@@ -125,6 +125,7 @@ def _finer(atsp: AtspInstance, minorant: Minorant) -> tuple[AtspInstance, MongeD
     bits = (atsp.cap // (needed + needed // 4)).bit_length() - 1
     if bits < 1 or atsp.exponent + bits not in EXPONENTS:
         return None
-    finer = AtspInstance(atsp.problem, atsp.exponent + bits)
+    if (finer := atsp.at(atsp.exponent + bits)) is None:
+        return None
     matrix, _ = filled(finer.weights, minorant.matrix.rows, minorant.matrix.columns)
     return finer, MongeDensity(matrix, _ROUNDING)

@@ -1,4 +1,12 @@
-"""The best order of a furnace's jobs, without ever forming a matrix. docs/furnaces.md explains the method."""
+"""Gilmore and Gomory's algorithm (1964): the best order of a furnace's jobs, without forming a matrix.
+
+Matching the k-th lowest end temperature to the k-th lowest start is the cheapest assignment. A minimum
+spanning tree of swaps between neighbours in that order then joins its subtours, and made in the right order
+the swaps cost no more than their sum. That takes O(n log n). Where an end of the order is free, a sweep
+bounds every choice of it. docs/furnaces.md has the details.
+
+`solve_furnace` is the entry point.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +21,7 @@ from patchtour.model.furnace import Furnace
 from patchtour.model.numbers import Ints, Number
 from patchtour.runtime.clock import Clock, OutOfTime
 
-__all__ = ["Sequenced", "solve_furnace"]
+__all__ = ["FurnaceResult", "solve_furnace"]
 
 
 class FurnaceResult(NamedTuple):
@@ -43,15 +51,15 @@ def solve_furnace(
     except OutOfTime:
         if best is None:
             raise
-        return _sequenced(route, *best, None)
+        return _result(route, *best, None)
     except KeyboardInterrupt:
         if best is not None and rescue is not None:
-            rescue(_sequenced(route, *best, None))
+            rescue(_result(route, *best, None))
         raise
-    return _sequenced(route, path, path.cost, FurnaceSweep())
+    return _result(route, path, path.cost, FurnaceSweep())
 
 
-def _sequenced(
+def _result(
     route: Route, path: FurnacePath, bound: Number, certificate: FurnaceSweep | None
 ) -> FurnaceResult:
     return FurnaceResult(

@@ -28,7 +28,7 @@ class CandidateGraph(NamedTuple):
     """Their costs, side by side to spare the cache."""
     penalty: int
     reversible: bool
-    """Whether the table is near enough to symmetric for running a stretch backwards to pay."""
+    """Whether the table is near enough to symmetric for running a segment backwards to pay."""
 
 
 def candidate_graph(weights: Ints, leaving: Ints, entering: Ints) -> Generator[int, None, CandidateGraph]:

@@ -31,7 +31,7 @@ class Child(NamedTuple):
     """The nodes whose arcs have changed, some of them more than once."""
     former_price: Ints
     stretch_end: Nodes
-    """For a node that begins an unbroken stretch of the parent, the node that ends it."""
+    """For a node that begins an unbroken segment of the parent, the node that ends it."""
     subtour: Nodes
     """The subtour that each node is in. The longest is 0, so that its nodes need never be visited."""
     member: Nodes
@@ -136,7 +136,7 @@ def _link(child: Child, node: int, following: int, price: int) -> int:
 
 @subkernel
 def _find_subtours(child: Child, tails: Nodes) -> int:
-    """Measure the subtours a stretch at a time, and label all but the longest. Returns their number."""
+    """Measure the subtours a segment at a time, and label all but the longest. Returns their number."""
     size, count, longest = len(child.order), 0, 0
     for tail in tails:
         node, length = child.successor[tail], 0

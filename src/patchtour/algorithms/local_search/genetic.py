@@ -52,10 +52,10 @@ class GeneticAlgorithm:
             yield from self._converge(population, tours)
         return self._founders.work + self._breeders.work, matched
 
-    def _found(self, tours: Nodes, random: Ints, walker: IteratedSearchMemory, rows: slice) -> int:
-        work = greedy_tours(self._graph, tours[rows], random[rows], walker.path.nodes)
+    def _found(self, tours: Nodes, random: Ints, memory: IteratedSearchMemory, rows: slice) -> int:
+        work = greedy_tours(self._graph, tours[rows], random[rows], memory.path.nodes)
         return work + iterated_local_search(
-            self._graph, walker, tours[rows], random[rows], 0, _FOUNDERS_DEPTH
+            self._graph, memory, tours[rows], random[rows], 0, _FOUNDERS_DEPTH
         )
 
     def _admit(self, population: Population, members: Ints, tours: Array) -> None:

@@ -47,13 +47,13 @@ class IteratedSearchMemory(NamedTuple):
 
 @kernel
 def iterated_local_search(
-    graph: CandidateGraph, walker: IteratedSearchMemory, tours: Nodes, streams: Ints, budget: int, depth: int
+    graph: CandidateGraph, memory: IteratedSearchMemory, tours: Nodes, streams: Ints, budget: int, depth: int
 ) -> int:
     """Improve each tour in place: by a descent, and then by kicks until it has had its `budget` of work.
 
     Chains have up to `depth` moves. Returns the work.
     """
-    path, agenda, work = walker.path, walker.agenda, 0
+    path, agenda, work = memory.path, memory.agenda, 0
     for index in range(len(tours)):
         nodes, random = tours[index], streams[index]
         cost = kept = load(graph, path, nodes)
@@ -65,7 +65,7 @@ def iterated_local_search(
             cost -= saving
             if not saving:
                 # Equal tours are kept too, which is how the walk crosses a plateau.
-                better, worse = (path.tour, walker.kept) if cost <= kept else (walker.kept, path.tour)
+                better, worse = (path.tour, memory.kept) if cost <= kept else (memory.kept, path.tour)
                 copy_tour(graph, better, worse)
                 cost = kept = min(cost, kept)
                 if not cost or agenda.tally[1] * NANOSECONDS >= budget:

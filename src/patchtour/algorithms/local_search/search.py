@@ -27,12 +27,19 @@ class LocalSearch:
     """
 
     def __init__(
-        self, weights: Ints, leaving: Ints, entering: Ints, tours: Sequence[Ints], seed: int, threads: int
+        self,
+        weights: Ints,
+        leaving: Ints,
+        entering: Ints,
+        tours: Sequence[Ints],
+        seed: int,
+        threads: int,
+        earlier: Ints | None = None,
     ) -> None:
         self._best = BestTour(weights, tours[0])
         for tour in tours[1:]:
             self.offer(tour)
-        self._strategy = Strategy(self._best, np.random.default_rng(seed), threads)
+        self._strategy = Strategy(self._best, np.random.default_rng(seed), threads, earlier)
         self._tasks = self._strategy.run(leaving, entering)
         self.work = 0.0
         """A count of the operations so far, scaled to be about the seconds that one core needs for them."""
@@ -66,13 +73,17 @@ class LocalSearch:
 
 POPULATIONS = (16, 32, 64, 128, 256, 512)
 _DEPTH = 6
-_WALK_PER_NODE = 8_000
-_LONGEST_WALK = 100_000_000
-_AROUND_A_WALK = 30_000
+_ITERATED_PER_NODE = 8_000
+_REPAIR_PER_NODE = 200_000
+_LONGEST_CALL = 100_000_000
+_AROUND_A_CALL = 30_000
 
 
 class Strategy:
-    def __init__(self, best: BestTour, random: np.random.Generator, threads: int) -> None:
+    def __init__(
+        self, best: BestTour, random: np.random.Generator, threads: int, earlier: Ints | None = None
+    ) -> None:
+        self._earlier = earlier
         self._best, self._random, self._threads = best, random, threads
         self._stalled_at: tuple[int, int] | None = None
 
@@ -84,7 +95,9 @@ class Strategy:
         """Search without end, or until a population of the `largest` size has run."""
         best = self._best
         graph = yield from candidate_graph(best.weights, leaving, entering)
-        yield from self._walk(graph, _WALK_PER_NODE * len(leaving))
+        if self._earlier is not None:
+            yield from self._resume(graph, self._earlier)
+        yield from self._iterate(graph, _ITERATED_PER_NODE * len(leaving))
         if best.weight is None:
             del graph  # Each graph is as large as the table.
             yield from self._find_any_tour(leaving, entering)
@@ -94,31 +107,38 @@ class Strategy:
             if largest is not None and count > largest:
                 return
             before = best.score
-            wider = yield from self._reorder_stretches(graph, count)
+            wider = yield from self._reorder_segments(graph, count)
             work, matched = yield from GeneticAlgorithm(wider, best, self._random, self._threads).run(count)
-            # Where crossover finds nothing, as in very sparse graphs, the walk goes on while it pays.
+            # Where crossover finds nothing, as in very sparse graphs, iterated local search goes on while it pays.
             crossover_failed = best.score == before
-            while (yield from self._walk(wider, work // 10)) and crossover_failed:
+            while (yield from self._iterate(wider, work // 10)) and crossover_failed:
                 pass
             idle = idle + 1 if best.score == before else 0
             # A population that arrives at the same cost by itself says more than one that falls short.
             if idle > 1 or (idle and matched and count > POPULATIONS[0]):
                 self._stalled_at = best.score
 
-    def _walk(self, graph: CandidateGraph, budget: int) -> Generator[int, None, bool]:
+    def _iterate(self, graph: CandidateGraph, budget: int) -> Generator[int, None, bool]:
         """Kick the best tour about. Returns whether that improved it."""
         best, before = self._best, self._best.score
-        walker, random = IteratedSearchMemory.empty(len(graph.costs)), streams(self._random, 1)
+        memory, random = IteratedSearchMemory.empty(len(graph.costs)), streams(self._random, 1)
         while budget > 0 and best.cost(graph):
             tours = best.tour[None].astype(np.int32)
             work = (
-                iterated_local_search(graph, walker, tours, random, min(budget, _LONGEST_WALK), _DEPTH)
-                + _AROUND_A_WALK
+                iterated_local_search(graph, memory, tours, random, min(budget, _LONGEST_CALL), _DEPTH)
+                + _AROUND_A_CALL
             )
             best.offer(tours[0])
             budget -= work
             yield work
         return best.score < before
+
+    def _resume(self, graph: CandidateGraph, earlier: Ints) -> Iterator[int]:
+        """An earlier plan is good but for a few places, so repair it before anything starts afresh."""
+        repair = Strategy(BestTour(self._best.weights, earlier), self._random, self._threads)
+        for work in repair._iterate(graph, _REPAIR_PER_NODE * len(earlier)):
+            self._best.offer(repair._best.tour)
+            yield work
 
     def _find_any_tour(self, leaving: Ints, entering: Ints) -> Iterator[int]:
         """Search with every allowed arc free: costs would hold it back from the few tours there are."""
@@ -132,18 +152,18 @@ class Strategy:
             if self._best.score[0] == before and count >= POPULATIONS[3]:
                 self._stalled_at = self._best.score
 
-    def _reorder_stretches(self, graph: CandidateGraph, count: int) -> Generator[int, None, CandidateGraph]:
-        """Search the smaller problem of the stretches while that pays. Returns the graph with exits."""
+    def _reorder_segments(self, graph: CandidateGraph, count: int) -> Generator[int, None, CandidateGraph]:
+        """Search the smaller problem of the segments while that pays. Returns the graph with exits."""
         best, before, wider = self._best, None, graph
         while best.score != before and (jumps := find_jumps(graph, best.tour)) is not None:
-            stretches = cut(best.tour, jumps, self._random)
-            before, table = best.score, stretches.table(best.weights)
+            segments = cut(best.tour, jumps, self._random)
+            before, table = best.score, segments.table(best.weights)
             duals, order = assign(table, Clock()), BestTour(table, np.arange(len(table)))
             yield 100 * table.size
             yield from Strategy(order, self._random, self._threads).run(duals.leaving, duals.entering, count)
-            best.offer(stretches.joined(order.tour))
+            best.offer(segments.joined(order.tour))
             wider = with_exits(graph, best.tour)
-            yield from self._walk(wider, _WALK_PER_NODE * len(best.tour))
+            yield from self._iterate(wider, _ITERATED_PER_NODE * len(best.tour))
         return wider
 
 

@@ -1,7 +1,7 @@
-"""A tour cut into stretches, which can be put in order as a smaller problem of their own.
+"""A tour cut into segments, which can be put in order as a smaller problem of their own.
 
 Where jobs form clusters, such as orders of one product, all candidates lie within a cluster, and nearly all
-the cost lies in the *jumps* between clusters. With stretches for nodes, those jumps are candidates again.
+the cost lies in the *jumps* between clusters. With segments for nodes, those jumps are candidates again.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from patchtour.algorithms.local_search.candidates import CandidateGraph
 from patchtour.model.numbers import FORBIDDEN, Ints
 
 _MOST_CUTS = 300
-"""Of each kind. The stretches' assignment problem must be solved between two looks at the clock."""
+"""Of each kind. The segments' assignment problem must be solved between two looks at the clock."""
 _MOST_ENTRIES = 500
 
 
@@ -21,17 +21,17 @@ _MOST_ENTRIES = 500
 class Segments:
     tour: Ints
     firsts: Ints
-    """Positions in the tour. The first is negative if its stretch wraps around."""
+    """Positions in the tour. The first is negative if its segment wraps around."""
     lasts: Ints
 
     def table(self, weights: Ints) -> Ints:
-        """The weight of going from each stretch to each other."""
+        """The weight of going from each segment to each other."""
         table = weights[np.ix_(self.tour[self.lasts], self.tour[self.firsts])]
         np.fill_diagonal(table, FORBIDDEN)
         return table
 
     def joined(self, order: Ints) -> Ints:
-        """The tour that runs the stretches in this order."""
+        """The tour that runs the segments in this order."""
         lengths = (self.lasts - self.firsts + 1)[order]
         shifts = self.lasts[order] + 1 - lengths.cumsum()
         tour: Ints = self.tour[np.arange(len(self.tour)) + shifts.repeat(lengths)]

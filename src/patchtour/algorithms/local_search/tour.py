@@ -22,7 +22,7 @@ FIRST, LAST, RANK, BIAS = range(4)
 
 class ArrayTour(NamedTuple):
     order: Nodes
-    """The nodes, twice over, so that no stretch wraps around."""
+    """The nodes, twice over, so that no segment wraps around."""
     position: Nodes
     skew: Ints
     """The running sum of skews along `order`. It is kept only where the graph is reversible."""

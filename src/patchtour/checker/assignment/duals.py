@@ -24,29 +24,33 @@ class Arcs(NamedTuple):
 
 
 def dual_bound(atsp: AtspInstance, duals: AssignmentDuals) -> int:
-    """A tour leaves and enters each node once, so it weighs at least the sum of the prices."""
+    """A tour leaves and enters each node once for each visit, so it weighs at least the sum of the prices."""
     leaving = integers(duals.leaving, "leaving prices", -_LARGEST_PRICE, _LARGEST_PRICE, atsp.size)
     entering = integers(duals.entering, "entering prices", -_LARGEST_PRICE, _LARGEST_PRICE, atsp.size)
     for rows in blocks(atsp.size, atsp.size):
         weights = atsp.weights[rows]
         covered = (leaving[rows, None] + entering <= weights) | (weights == FORBIDDEN)
         require(covered.all(), "a changeover costs less than the prices at its two ends")
-    return int(sum(leaving.tolist()) + sum(entering.tolist()))
+    return sum(map(int.__mul__, atsp.visits.tolist(), (leaving + entering).tolist()))
 
 
 def live_arcs(atsp: AtspInstance, duals: AssignmentDuals, families: Ints, gap: int) -> Arcs:
-    """The least weight above the duals from each family to each, where that alone does not fill the gap."""
+    """The least reduced cost from each family to each, where that alone does not fill the gap."""
     count = int(families.max()) + 1
     leaving, entering = np.asarray(duals.leaving, np.int64), np.asarray(duals.entering, np.int64)
-    least = np.full(count * count, FORBIDDEN)
+    pairs, costs = [], []
     for rows in blocks(atsp.size, atsp.size):
         weights = atsp.weights[rows]
         reduced = weights - leaving[rows, None] - entering
         tails, heads = np.nonzero((weights != FORBIDDEN) & (reduced < max(min(gap, 2**63 - 1), 0)))
-        pairs = families[rows][tails] * count + families[heads]
-        np.minimum.at(least, pairs, np.minimum(reduced[tails, heads], ROOM))
-    pairs = np.flatnonzero(least < FORBIDDEN)
-    return Arcs(np.searchsorted(pairs, np.arange(count + 1) * count), pairs % count, least[pairs])
+        pairs.append(families[rows][tails] * count + families[heads])
+        costs.append(np.minimum(reduced[tails, heads], ROOM))
+    keys, least = np.concatenate(pairs), np.concatenate(costs)
+    if not np.array_equal(families, np.arange(atsp.size)):
+        merged = np.full(count * count, FORBIDDEN)
+        np.minimum.at(merged, keys, least)
+        least = merged[keys := np.flatnonzero(merged < FORBIDDEN)]
+    return Arcs(np.searchsorted(keys, np.arange(count + 1) * count), keys % count, least)
 
 
 def hall_violator_bound(atsp: AtspInstance, violator: HallViolator) -> int:
@@ -57,5 +61,8 @@ def hall_violator_bound(atsp: AtspInstance, violator: HallViolator) -> int:
     for rows in blocks(len(nodes), atsp.size):
         successors |= (atsp.weights[nodes[rows]] != FORBIDDEN).any(axis=0)
     closed = 0 < len(nodes) < atsp.size and not successors[~inside].any()
-    require(closed or successors.sum() < len(nodes), "the jobs said to be blocked have a way on")
+    require(
+        closed or atsp.visits[successors].sum() < atsp.visits[nodes].sum(),
+        "the jobs said to be blocked have a way on",
+    )
     return FORBIDDEN

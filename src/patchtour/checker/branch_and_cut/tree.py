@@ -1,7 +1,8 @@
 """Checking a branch tree, in integers, against every arc of the table.
 
 Suppose that some tour weighs less than the cutoff. It falls on one side of every branching, so it reaches
-a leaf; narrowing drops none of its arcs on the way; and the leaf's bound then says that it is too heavy.
+a leaf; reduced-cost fixing drops none of its arcs on the way; and the leaf's bound then says that it is too
+heavy.
 """
 
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ class _Bound(NamedTuple):
 
 
 class _Subproblem(NamedTuple):
-    """What the branchings above have settled, and which arcs the narrowings have dropped."""
+    """What the branchings above have settled, and which arcs reduced-cost fixing has dropped."""
 
     at_most: dict[int, int]
     at_least: dict[int, int]
@@ -38,7 +39,7 @@ def tree_bound(atsp: AtspInstance, tree: BranchTree) -> int:
     duals = AssignmentDuals(tree.exponent, tree.leaving, tree.entering)
     gap = cutoff - dual_bound(atsp, duals)
     families = integers(tree.families, "families", 0, atsp.size - 1, atsp.size)
-    sizes = np.bincount(families)
+    sizes = np.bincount(families, atsp.visits).astype(np.int64)
     require(sizes.all(), "a family is empty")
     rows = Rows(tree, sizes)
     steps = integers(tree.steps, "steps", LEAF, len(rows.limits) - 1)

@@ -1,5 +1,6 @@
 """What one cell says: a number as people type it, a duration, a mark, or text."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -33,7 +34,7 @@ UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in words
 
 _BARS = {"x", "xx", "xxx", "inf", "+inf", "infinity", "∞", "forbidden", "verboten", "\xd7", "✗", "✕"}
 _DASHES = str.maketrans("\u2212\u2010\u2013\u2014\u2019", "----'", "\u200b\u200e\u200f\ufeff")
-_UNKNOWN = re.compile(r"\?+|tb[acd]|n[./]?a\.?|nan|null|unknown|offen|#[\w/]+[!?]?", re.IGNORECASE)
+_UNKNOWN = re.compile(r"\?+|tb[acd]|n[./]?a\.?|nan|null|unknown|offen|#[\w/:]+[!?]?", re.IGNORECASE)
 LONGEST = 400
 """No number has so many characters."""
 _QUANTITY = re.compile(
@@ -43,6 +44,11 @@ _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
 _SPELT_TIME = re.compile(
     r"(?:(\d{1,9}) ?h(?:rs?|ours?)? ?)?(?:(\d{1,9}) ?(?:m|mins?|minutes?|$) ?)?(?:(\d\d?) ?s)?"
 )
+_ISO_DURATION = re.compile(
+    r"p(?:(\d{1,6})d)?(?:t(?:([\d.,]{1,12})h)?(?:([\d.,]{1,12})m)?(?:([\d.,]{1,12})s)?)?"
+)
+_ANSWERS = dict.fromkeys(["yes", "y", "true", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì", "sim"], 1)
+_ANSWERS |= dict.fromkeys(["no", "n", "false", "nein", "nee", "falsch", "non", "faux", "não", "nao"], 0)
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DIGITS = (
     (PLAIN, "", re.compile(r"\d+|[1-9]\d{0,2}(?:[ ']\d{3})+")),
@@ -66,6 +72,7 @@ def parse(cell: str) -> tuple[int | float, int]:
     return (len(text) < LONGEST and (_quantity(text) or _duration(text))) or (math.nan, TEXT)
 
 
+@functools.lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     return parse(cell)[1] & FORM < BLANK
 
@@ -76,7 +83,12 @@ def is_text(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell says something about a cost: a number, a mark, or that the number is missing."""
-    return not is_text(cell) or is_unknown(cell)
+    return not is_text(cell) or is_unknown(cell) or answer(cell) is not None
+
+
+def answer(cell: str) -> int | None:
+    """1 for a cell that says yes, and 0 for one that says no."""
+    return _ANSWERS.get(cell.strip().lower())
 
 
 def is_unknown(cell: str) -> bool:
@@ -118,8 +130,15 @@ def _quantity(text: str) -> tuple[int | float, int] | None:
 
 
 def _duration(text: str) -> tuple[float, int] | None:
-    found = _CLOCK.fullmatch(text) or _SPELT_TIME.fullmatch(text)
-    if not found or sum(part is not None for part in found.groups()) < 2:
+    sign, text = -1 if text.startswith("-") else 1, text.removeprefix("-")
+    if (found := _ISO_DURATION.fullmatch(text)) and ("t" in text or text.endswith("d")):
+        parts, least = found.groups(), 1
+    elif found := _CLOCK.fullmatch(text) or _SPELT_TIME.fullmatch(text):
+        parts, least = (None, *found.groups()), 2
+    if not found or sum(part is not None for part in parts) < least:
         return None
-    hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
-    return 3600 * hours + 60 * minutes + seconds, UNITS.index("h:mm") << UNIT_SHIFT
+    try:
+        days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    except ValueError:
+        return None
+    return sign * (86400 * days + 3600 * hours + 60 * minutes + seconds), UNITS.index("h:mm") << UNIT_SHIFT

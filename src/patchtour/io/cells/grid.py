@@ -9,7 +9,7 @@ import numpy as np
 from patchtour.io import cells
 from patchtour.io.cells.scanning import Columns, Scan, scan
 from patchtour.io.messages import letters, quoted, some
-from patchtour.io.sources.sheet import GAP, HEAD, ErrorValue, Sheet
+from patchtour.io.sources.sheet import GAP, GENERAL, HEAD, ErrorValue, Sheet
 from patchtour.model.numbers import Array, Ints
 
 
@@ -48,7 +48,10 @@ class Grid:
     def as_given(self, column: int, rows: Ints) -> Any:
         """Cells with their own types in a workbook. In a text file as typed, which whole numbers can hold."""
         if (values := self.sheet.stored("values", rows, column)) is not None:
-            return [str(value) if isinstance(value, ErrorValue) else value for value in values.tolist()]
+            given = values.tolist()
+            if ErrorValue in set(map(type, given)):
+                return [str(value) if isinstance(value, ErrorValue) else value for value in given]
+            return given
         if column in self._scans and self._columns.are_counts(column, rows):
             return self._scans[column].values[rows].astype(np.int64)
         return self._columns.texts(column, rows)
@@ -111,6 +114,37 @@ class Grid:
         if self.separator:
             return f"{self.place(row)}, column {self.letter(column)}"
         return f"{self.where}, cell {self.letter(column)}{self.numbers[row]}"
+
+    def reference(self, row: int, column: int) -> str:
+        """What follows a place that is given by names, so that it can be found in a workbook."""
+        return (
+            ""
+            if self.separator or not self.sheet.in_workbook
+            else f" (cell {self.letter(column)}{self.numbers[row]})"
+        )
+
+    def fault(self, row: int, column: int) -> str | None:
+        """What is wrong with a cell whose formula has no result, as the end of a sentence about it."""
+        cell = self.sheet.cell(row, column)
+        if cell.is_uncalculated:
+            return "its formula was never calculated. Open the workbook in a spreadsheet, and save it."
+        return (
+            f"{quoted(cell.value)} is an error, and not a value. Correct its formula."
+            if cell.is_error
+            else None
+        )
+
+    def displayed(self, column: int, rows: Ints) -> list[str]:
+        """A column's cells as the user sees them."""
+        texts, codes = self.column(column, rows), self.sheet.stored("formats", rows, column)
+        if codes is not None and len(formatted := np.flatnonzero(codes != GENERAL).tolist()):
+            from patchtour.io.sources.number_formats import displayed
+
+            values = self.as_given(column, rows)
+            for at in formatted:
+                if isinstance(values[at], float):
+                    texts[at] = displayed(values[at], codes[at])
+        return texts
 
     def notice(self, text: str) -> None:
         self.notices.append(f"{self.where}: {text}")

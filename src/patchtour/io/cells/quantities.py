@@ -31,6 +31,8 @@ class Block:
     columns: Array
     place: Callable[[int, int], str]
     """Names a cell by its position in the block."""
+    unit: str | None = None
+    """The unit that the cells state, once `numbers` has been called."""
 
     def text(self, row: int, column: int) -> str:
         return self.grid.cell(int(self.rows[row]), int(self.columns[column]))
@@ -41,8 +43,25 @@ class Block:
     def refuse(self, marked: Array, rule: str) -> None:
         """Raise for the first of the marked cells, if there is one."""
         if marked.any():
-            cell = self.example(marked) if self.text(*_first(marked)) else "an empty cell"
-            raise InputError(f"{self.place(*_first(marked))}: {cell} {rule}")
+            row, column = _first(marked)
+            cell = self.example(marked) if self.text(row, column) else "an empty cell"
+            fault = self.grid.fault(int(self.rows[row]), int(self.columns[column]))
+            raise InputError(f"{self.place(row, column)}: {fault or f'{cell} {rule}'}")
+
+    def texts(self, marked: Array) -> list[str]:
+        """The marked cells, row by row."""
+        found: list[str] = []
+        for row in np.flatnonzero(marked.any(axis=1)).tolist():
+            found += map(self.grid.row(self.rows[row]).__getitem__, self.columns[marked[row]].tolist())
+        return found
+
+    def refuse_covered(self, marked: Array) -> None:
+        """An empty cell under a merged text is not blank: the user sees that text there."""
+        if (
+            marked.any()
+            and (merged := self.grid.sheet.stored("is_merged", *np.ix_(self.rows, self.columns))) is not None
+        ):
+            self.refuse(marked & merged, "is merged with a text that is not a number.")
 
     def times(self) -> Array:
         """Which cells have a unit of time."""
@@ -111,6 +130,7 @@ class Block:
             return
         units = {cells.UNITS[code]: codes == code for code in np.unique(codes[codes > 0]).tolist()}
         first, *others = units
+        self.unit = first
         for unit in others:
             if not (unit in cells.SECONDS and first in cells.SECONDS):
                 self.refuse(units[unit], f"is in another unit than {self.example(units[first])}.")
@@ -135,6 +155,7 @@ class Block:
         # Minutes, unless that would turn whole seconds into endless fractions.
         name, size = ("seconds", 1) if (values[timed] % 3).any() else ("minutes", 60)
         values /= size
+        self.unit = "s" if size == 1 else "min"
         shown = values[_first(timed & (values != 0))] if values[timed].any() else 0
         self.grid.notice(
             f"times are counted in {name}: {example} was read as {shown:g}."

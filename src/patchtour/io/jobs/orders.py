@@ -7,30 +7,52 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.layout import labels, name_columns, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
-from patchtour.io.limits import refuse_too_many
-from patchtour.io.messages import Unrecognised, quoted
+from patchtour.io.limits import refuse_too_many_orders
+from patchtour.io.messages import Unrecognised, quoted, some
 from patchtour.io.sources.sheet import Sheet, as_text
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
-from patchtour.model.numbers import Ints
+from patchtour.model.labels import factorised
+from patchtour.model.numbers import MAX_MATRIX_JOBS, Ints
 
 _HEADING = vocabulary.PRODUCT | vocabulary.REMARK
+_PRODUCT_HEADING = vocabulary.PRODUCT | vocabulary.NAME | {"code"}
 
 
 class Products:
-    """The products of a changeover table, by name or by any other code that the table gives them."""
+    """The products that orders may name: by name, or by any other code that their table gives them.
 
-    def __init__(self, table: LocatedTable) -> None:
-        self.where = table.where
-        self.names = list(table.names or map(str, range(1, len(table.values) + 1)))
-        self.indexes = [labels.LabelIndex(names) for names in (self.names, *table.aliases)]
+    Where the table `covers_others`, by wildcards or rules, an order may name a new one.
+    """
+
+    def __init__(
+        self,
+        where: str,
+        names: Sequence[str],
+        aliases: Sequence[Sequence[str]] = (),
+        *,
+        covers_others: bool = False,
+    ) -> None:
+        self.where, self.names, self.covers_others = where, list(names), covers_others
+        self.indexes = [labels.LabelIndex(names) for names in (self.names, *aliases)]
+
+    @staticmethod
+    def of(table: LocatedTable) -> "Products":
+        names = list(map(str, range(1, len(table.values) + 1))) if table.names is None else table.names
+        return Products(table.where, names, table.aliases, covers_others=table.wildcards is not None)
 
     def find(self, name: str) -> int | None:
         return next((found for index in self.indexes if (found := index.find(name)) is not None), None)
+
+    def include(self, names: Sequence[str]) -> None:
+        spellings: dict[str, str] = {}
+        self.names += [name for name in names if spellings.setdefault(labels.key(name), name) is name]
+        self.indexes[0] = labels.LabelIndex(self.names)
 
     def resembles(self, name: str) -> bool:
         """Whether this could be a product's name, mistyped."""
@@ -44,11 +66,30 @@ class Products:
 
 @dataclass(eq=False)
 class Orders:
-    where: str
+    """The rows of `listing`. Each one's product is in column `product_column`, unless it has none."""
+
+    listing: Listing
+    known: Products
+    product_column: int | None
     products: Ints
+    """Each order's place among the `known` products."""
     names: list[str] | None
-    notices: list[str]
-    source: dict[str, Any]
+    name_column: int | None
+
+    @property
+    def where(self) -> str:
+        return self.listing.grid.where
+
+    def label(self, job: int) -> str:
+        return str(job + 1) if self.names is None else quoted(self.names[job])
+
+    def source(self) -> dict[str, Any]:
+        named = (
+            None
+            if self.product_column is None
+            else np.array(self.known.names, dtype=object)[self.products].tolist()
+        )
+        return self.listing.source() | {"products": named}
 
 
 def as_columns(jobs: Any) -> dict[str, list[Any]]:
@@ -98,15 +139,15 @@ def in_grid(grid: Grid, known_products: Products, by: str | int | None) -> Order
     listing = Listing(grid, _header(listing, column, known_products))
     index = known_products.best_index(listing.sample(column))[1]
     products = listing.texts(column) if len(listing.rows) else []
-    refuse_too_many(sum(map(bool, products)), grid.where, matrix=True)
-    known = np.array([index.find(name) is not None for name in products], dtype=bool)
+    distinct, which = factorised(products)
+    known = np.array([index.find(name) is not None for name in distinct], dtype=bool)[which]
     name = name_columns.name_column(listing, [column])
     # Above the first known product, only a row that could not be an order is passed over.
     for at in range(int(known.argmax()) if known.any() else 0):
         known[at] = bool(products[at]) and not vocabulary.is_only(products[at], _HEADING)
-    alone = [bool(product) and len(listing.used) == 1 for product in products]
+    alone = np.array(list(map(bool, distinct)), dtype=bool)[which] & (len(listing.used) == 1)
     listing.keep(
-        known | np.array(alone, dtype=bool),
+        known | alone,
         name,
         lambda row: bool(row[column]),
         lambda cell: index.find(cell) is not None,
@@ -115,23 +156,69 @@ def in_grid(grid: Grid, known_products: Products, by: str | int | None) -> Order
 
 
 def _orders(listing: Listing, column: int, known_products: Products) -> Orders:
-    refuse_too_many(len(listing.rows), listing.grid.where, matrix=True)
-    wanted = listing.texts(column)
+    refuse_too_many_orders(len(listing.rows), listing.grid.where)
+    listing.refuse_faults(column)
+    wanted, which = factorised(listing.texts(column))
     index = known_products.best_index(wanted)[1]
+    if known_products.covers_others and (
+        new := [name for name in wanted if name and index.find(name) is None]
+    ):
+        if known_products.names:
+            hint = suggestion(new[0], known_products.names[:MAX_MATRIX_JOBS]) if len(new) < 5 else ""
+            listing.grid.notice(
+                f"{known_products.where} covers {some(list(map(quoted, new)))} only by its wildcards.{hint}"
+            )
+        known_products.include(new)
+        index = known_products.indexes[0]
     found = [index.find(name) for name in wanted]
     if None in found:
-        at = found.index(None)
-        if not wanted[at]:
+        name, at = wanted[found.index(None)], int((which == found.index(None)).argmax())
+        if not name:
             raise InputError(f"{listing.place(at, column)} is empty, but each order needs a product.")
         raise InputError(
-            f"{listing.place(at, column)}: {quoted(wanted[at])} is not a product of {known_products.where}."
-            + suggestion(wanted[at], known_products.names)
+            f"{listing.place(at, column)}: {quoted(name)} is not a product of {known_products.where}."
+            + suggestion(name, known_products.names[:MAX_MATRIX_JOBS])
         )
-    products = np.array(found, dtype=np.int64)
-    named = [known_products.names[product] for product in products]
-    names = name_columns.job_names(listing, name_columns.name_column(listing, [column]), named)
+    products = np.array(found, dtype=np.int64)[which]
+    name_column = name_columns.name_column(listing, [column])
+    names = name_columns.job_names(
+        listing, name_column, lambda: [known_products.names[at] for at in products.tolist()]
+    )
+    return Orders(listing, known_products, column, products, names, name_column)
+
+
+def with_attributes(listing: Listing, attributes: Sequence[int], by: str | int | None) -> Orders:
+    """Orders that carry their own attributes in these columns. They need not name a product."""
+    grid = listing.grid
+    headed = [
+        c
+        for c in listing.used
+        if vocabulary.is_only(listing.headings[c], _PRODUCT_HEADING)
+        and vocabulary.mentions(listing.headings[c], vocabulary.PRODUCT)
+    ]
+    column = (
+        listing.find(by, "--by") if by is not None else next((c for c in headed if c not in attributes), None)
+    )
+    name = name_columns.name_column(listing, [*attributes, *([] if column is None else [column])])
+    filled = np.sum(
+        [grid.scan_column(c).kinds[listing.rows] != cells.BLANK for c in {*attributes, listing.used[0]}],
+        axis=0,
+    )
+    listing.keep(
+        filled >= min(2, len({*attributes, listing.used[0]})),
+        name,
+        lambda row: any(row[c] for c in attributes),
+    )
+    if column is not None and "" not in listing.texts(column):
+        return _orders(listing, column, Products(grid.where, [], covers_others=True))
+    refuse_too_many_orders(len(listing.rows), grid.where)
     return Orders(
-        listing.grid.where, products, names, listing.grid.notices, listing.source() | {"products": named}
+        listing,
+        Products(grid.where, []),
+        None,
+        np.zeros(len(listing.rows), dtype=np.int64),
+        name_columns.job_names(listing, name),
+        name,
     )
 
 
@@ -192,7 +279,11 @@ def _header(listing: Listing, column: int, known_products: Products) -> int | No
         if not any(map(str.isdigit, title))
     ):
         return listing.header
-    if any(char.isdigit() for char in "".join(titles)) or known_products.resembles(title):
+    if (
+        any(char.isdigit() for char in "".join(titles))
+        or cells.is_unknown(title)
+        or known_products.resembles(title)
+    ):
         return None
     grid.notice(f"{grid.line(listing.header)} was read as the header, since {quoted(title)} is no product.")
     return listing.header

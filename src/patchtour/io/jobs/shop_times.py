@@ -1,10 +1,12 @@
 """Tables of times with a row for each job and a column for each machine, or the other way round."""
 
+import re
+
 import numpy as np
 
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
-from patchtour.io.layout import labels, name_columns, totals, units, vocabulary
+from patchtour.io.layout import header_row, labels, name_columns, totals, units, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
@@ -43,7 +45,16 @@ def is_shop(listing: Listing) -> bool:
         vocabulary.is_only(cell, vocabulary.MACHINE | vocabulary.JOB) and _is_machine(cell) for cell in above
     )
     named = sum(_is_machine(listing.headings[c]) for c in listing.used if listing.holds_numbers(c))
-    return named >= 2 or (captioned and len(time_columns(listing)) > 1) or _machines_in_rows(listing)
+    corner, *titles = (listing.headings[column] for column in listing.used) if listing.used else [""]
+    counted = (
+        len(titles) > 2
+        and titles == [str(k + 1) for k in range(len(titles))]
+        and len(titles) != len(listing.rows)
+    )
+    numbered = counted and vocabulary.is_only(corner, vocabulary.JOB | vocabulary.NAME)
+    return (
+        named >= 2 or numbered or (captioned and len(time_columns(listing)) > 1) or _machines_in_rows(listing)
+    )
 
 
 def are_named(listing: Listing, columns: list[int]) -> bool:
@@ -89,8 +100,11 @@ def shop(listing: Listing, columns: list[int], options: Options) -> LocatedTable
     listing.keep_records(columns, name)
     jobs, machines = (len(columns), len(listing.rows)) if by_machine else (len(listing.rows), len(columns))
     refuse_too_many(jobs, grid.where, matrix=machines > 2)
+    if not (options.columns or by_machine):
+        _refuse_other_units(listing, columns)
     block = units.block(listing, columns, units.TIMES)
     empty = np.isin(block.scan.kinds, (cells.BLANK, cells.DASH))
+    block.refuse_covered(empty)
     if options.blank != "zero":
         block.refuse(empty, "is not a time. If the job takes none there, give --blank zero.")
     block.scan.values[empty], block.scan.kinds[empty] = 0, cells.PLAIN
@@ -103,15 +117,33 @@ def shop(listing: Listing, columns: list[int], options: Options) -> LocatedTable
             raise InputError(f"{grid.where}: two columns are named {quoted(across[twice[0]])}.")
         if options.rows is None:
             grid.notice("each row was read as a machine. If each is a job, give --rows jobs.")
-        source = {"machines": tuple(down or ())}
+        source = {"machines": tuple(down or ()), "unit": block.unit}
         return LocatedTable(
             "flowshop", grid.where, times.T, across if all(across) else None, grid.notices, source
         )
     _notice_choice(listing, columns, name, options)
-    source = listing.source() | {"machines": tuple(across) if all(across) else ()}
+    source = listing.source() | {
+        "machines": tuple(across) if all(across) else (),
+        "unit": units.of_block(listing, block),
+    }
     return LocatedTable(
         "flowshop", grid.where, times, down, grid.notices, source if listing.header is not None else {}
     )
+
+
+def _refuse_other_units(listing: Listing, columns: list[int]) -> None:
+    for column in columns:
+        stated = re.search(r"[(\[]([^()\[\]]+)[)\]]$", listing.headings[column])
+        if stated and header_row.is_unit(stated[1]) and not _is_time(stated[1]):
+            raise InputError(
+                f"{listing.grid.where}: column {listing.title(column)} is not in a unit of time, so it is no "
+                "machine. If this is a flow shop, name its machines with --columns."
+            )
+
+
+def _is_time(unit: str) -> bool:
+    word = unit.lower().removeprefix("in ").removesuffix(".")
+    return cells.UNIT_NAMED.get(word) in cells.SECONDS or word.endswith(":mm")
 
 
 def _notice_choice(listing: Listing, columns: list[int], name: int | None, options: Options) -> None:

@@ -12,7 +12,7 @@ from patchtour.io.sources.sheet import HEAD
 from patchtour.model import InputError
 from patchtour.model.numbers import Array
 
-_LABEL_COLUMNS = 10
+_LABEL_COLUMNS = 30
 
 
 class Corner(NamedTuple):
@@ -54,6 +54,13 @@ def by_numbers(grid: Grid) -> Corner | None:
         if len(shared) > 1 and len(shared) * 2 > wanted:
             return corner if _is_margin(grid, corner) else None
     return None
+
+
+def by_equal_numbers(grid: Grid) -> Corner | None:
+    """The top left corner, if it is not a number and the same different numbers run along both its sides."""
+    across, down = grid.scanned.values[0, 1:], grid.scanned.values[1:, 0]
+    alike = len(set(across.tolist())) == len(across) > 2 and np.array_equal(np.sort(across), np.sort(down))
+    return Corner(0, 0) if alike and not grid.scanned.numbers[0, 0] else None
 
 
 def looks_like_names(values: Array, costs: Array) -> bool:

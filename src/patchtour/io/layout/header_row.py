@@ -1,11 +1,50 @@
 """Which row of a listing is its header, and what the rows just above and below add to it."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid, carried
 from patchtour.io.layout import vocabulary
 
+_OTHER_UNITS = frozenset(
+    [
+        "pcs",
+        "pc",
+        "pieces",
+        "piece",
+        "ea",
+        "each",
+        "units",
+        "stk",
+        "stück",
+        "st",
+        "kg",
+        "g",
+        "t",
+        "to",
+        "l",
+        "ltr",
+        "litres",
+        "liters",
+        "ml",
+        "m²",
+        "m2",
+        "m³",
+        "m3",
+        "sqm",
+        "mm",
+        "cm",
+        "%",
+        "h:mm",
+        "hh:mm",
+        "date",
+        "text",
+        "cases",
+        "boxes",
+        "pallets",
+    ]
+)
 _PARTIAL = vocabulary.START | vocabulary.END | vocabulary.TEMPERATURE | vocabulary.CALENDAR | vocabulary.COST
 
 
@@ -40,7 +79,7 @@ def titles(grid: Grid, row: int) -> list[str]:
                 for over, group, title in zip(above, groups, own, strict=True)
             ]
     if has_units(grid, row):
-        units = (unit.strip("[]()") for unit in grid.row(row + 1))
+        units = (unit.strip("[]()-") for unit in grid.row(row + 1))
         own = [f"{title} ({unit})" if unit else title for title, unit in zip(own, units, strict=True)]
     return own
 
@@ -48,6 +87,24 @@ def titles(grid: Grid, row: int) -> list[str]:
 def has_units(grid: Grid, header: int) -> bool:
     """Whether the row below the header holds units, and no job."""
     row = grid.row(header + 1) if header + 1 < grid.height else []
-    units = [cell for cell in row if cell.strip("[]()").lower() in cells.UNIT_NAMED]
+    row = [cell if cell.strip("[]()-\u2013\u2014/ ") else "" for cell in row]
+    units = [cell for cell in row if is_unit(cell)]
     bare = bool(units) and not any(map(cells.is_number, row)) and len(units) * 2 >= sum(map(bool, row))
     return bare and (len(units) > 1 or not row[0]) and any(len(unit) > 1 for unit in units)
+
+
+def is_unit(cell: str) -> bool:
+    word = cell.strip("[]() ").lower().removeprefix("in ").removesuffix(".")
+    return word in cells.UNIT_NAMED or word in _OTHER_UNITS
+
+
+def likeliest_among_text(grid: Grid, wanted: Sequence[str] = ()) -> int:
+    """The header of a table that may hold no numbers: the first row with a wanted heading, or a full one."""
+    filled = [sum(map(bool, row)) for row in grid.head]
+    keys = {tuple(vocabulary.words(name.partition("(")[0])) for name in wanted}
+    for at, row in enumerate(grid.head):
+        if filled[at] * 2 > max(filled) and keys & {
+            tuple(vocabulary.words(cell.partition("(")[0])) for cell in row if cell
+        }:
+            return at
+    return next(at for at, count in enumerate(filled) if count * 3 > max(filled) * 2)

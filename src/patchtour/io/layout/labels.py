@@ -1,5 +1,6 @@
 """When two spellings are the same name."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[., ']\d{3})+")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\xad"))
 
 
+@functools.lru_cache(maxsize=4096)
 def key(label: str) -> str:
     """A label without its case and spacing, nor the zeros and marks that a spreadsheet gives a number."""
     if not label.isascii():

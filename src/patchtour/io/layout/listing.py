@@ -14,7 +14,7 @@ from patchtour.io.cells.scanning import Scan
 from patchtour.io.layout import header_row, labels, totals, vocabulary
 from patchtour.io.messages import letters, quoted, some
 from patchtour.io.options import Options
-from patchtour.io.sources.sheet import HEAD
+from patchtour.io.sources.sheet import GENERAL, HEAD, ErrorValue
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Ints
 
@@ -69,7 +69,16 @@ class Listing:
         return self.grid.column(column, self.rows)
 
     def place(self, at: int, column: int) -> str:
-        return f"{self.grid.place(int(self.rows[at]))}, column {self.title(column)}"
+        return f"{self.grid.place(int(self.rows[at]))}, column {self.title(column)}" + self.grid.reference(
+            int(self.rows[at]), column
+        )
+
+    def refuse_faults(self, column: int) -> None:
+        """Refuse a column of names in which a formula has failed or has no result."""
+        values = self.grid.sheet.stored("values", self.rows, column)
+        if values is not None and ErrorValue in (types := list(map(type, values.tolist()))):
+            at = types.index(ErrorValue)
+            raise InputError(f"{self.place(at, column)}: {self.grid.fault(int(self.rows[at]), column)}")
 
     def keep_records(self, numeric: Sequence[int], label: int | None) -> None:
         """Leave out notes and totals: a record has a number in these columns, or a label like the others."""
@@ -96,7 +105,9 @@ class Listing:
             row = grid.row(self.rows[at])
             filled = sum(map(bool, row))
             named = label is not None and bool(row[label]) and _shape(row[label]) in shapes
-            if not len(certain) or self.rows[at] < certain[0]:
+            if has_data(row) and any(cell[:1] == "#" and cells.is_unknown(cell) for cell in row):
+                keep[at] = True  # A row of failed formulas is a record, however little of it is left.
+            elif not len(certain) or self.rows[at] < certain[0]:
                 valued = any(cells.is_number(cell) or cells.is_unknown(cell) for cell in row)
                 keep[at] = (named and not _has_unit(row)) or (filled > 1 and valued)
             elif self.header is None or row != grid.row(self.header):
@@ -132,9 +143,14 @@ class Listing:
             "header": tuple(self.headings[column] or f"Column {column + 1}" for column in shown),
             "columns": tuple(given[column] for column in shown),
             "numeric": {shown.index(c): values for c, values in self._numeric.items() if c in shown},
+            "formats": {shown.index(c): codes for c in shown if (codes := self._formats(c))},
             "separator": self.grid.separator or ",",
             "decimal": self.grid.decimal,
         }
+
+    def _formats(self, column: int) -> list[str]:
+        codes = self.grid.sheet.stored("formats", self.rows, column)
+        return [] if codes is None or (codes == GENERAL).all() else list(codes.tolist())
 
     def _drop_summaries(self, numeric: Sequence[int], label: int) -> None:
         """Last rows that have no name, or one such as "Max", go if their numbers bear that out."""
@@ -162,7 +178,7 @@ def _shape(name: str) -> str:
 
 
 def _has_unit(row: list[str]) -> bool:
-    return any(cell.strip("[]()").lower() in cells.UNIT_NAMED for cell in row if len(cell) > 1)
+    return any(header_row.is_unit(cell) for cell in row if len(cell) > 1)
 
 
 def _check_widths(grid: Grid, header: int | None, rows: Ints) -> None:

@@ -1,6 +1,6 @@
 """Which column of a listing names the jobs."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from patchtour.io.layout import labels, vocabulary
 from patchtour.io.layout.listing import Listing
@@ -26,14 +26,30 @@ def name_column(listing: Listing, taken: Collection[int]) -> int | None:
     unheaded = [
         column for column in free[:1] if not listing.headings[column] and column < min(taken, default=0)
     ]
-    return next(iter([*named, *products, *leading, *unheaded]), None)
+    numbered = [
+        column for column in distinct[:1] if column == listing.used[0] and _holds_codes(listing, column)
+    ]
+    return next(iter([*named, *products, *leading, *unheaded, *numbered]), None)
 
 
-def job_names(listing: Listing, column: int | None, products: list[str] | None = None) -> list[str] | None:
+def _holds_codes(listing: Listing, column: int) -> bool:
+    """Whether a column of numbers looks like order numbers, under a heading in any language."""
+    quantities = vocabulary.AMOUNT | vocabulary.COST | vocabulary.PROPERTY | vocabulary.TEMPERATURE
+    sample = listing.sample(column)
+    alike = all(map(str.isdecimal, sample)) and len(set(map(len, sample))) <= 2
+    return alike and not vocabulary.mentions(listing.headings[column], quantities)
+
+
+def job_names(
+    listing: Listing, column: int | None, products: Callable[[], list[str]] | None = None
+) -> list[str] | None:
     """The names in a column. One order may have a row for each of several `products`."""
     if column is None:
         return None
-    grid, names = listing.grid, listing.texts(column)
+    listing.refuse_faults(column)
+    grid, names = listing.grid, listing.grid.displayed(column, listing.rows)
+    if listing.grid.sheet.in_workbook and labels.repeated(names):  # A format may hide what tells them apart.
+        names = listing.texts(column)
     if "" in names:
         row = listing.rows[names.index("")]
         grid.notice(f"a job without a name, as in {grid.line(row)}, is called after its place in the file.")
@@ -41,7 +57,7 @@ def job_names(listing: Listing, column: int | None, products: list[str] | None =
     twice = labels.repeated(names)
     if not twice:
         return names
-    if products and not labels.repeated(both := [f"{a} {b}" for a, b in zip(names, products, strict=True)]):
+    if products and not labels.repeated(both := [f"{a} {b}" for a, b in zip(names, products(), strict=True)]):
         grid.notice(f"{quoted(names[twice[0]])} has several rows, so jobs go by order and product together.")
         return both
     if listing.headings[column] and not _is_identity(listing, column):

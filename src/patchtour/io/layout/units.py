@@ -1,5 +1,7 @@
 """Units that a listing states apart from its numbers: in their headings, or in a column of their own."""
 
+import re
+
 from patchtour.io import cells
 from patchtour.io.cells.quantities import Block
 from patchtour.io.layout import vocabulary
@@ -46,3 +48,25 @@ def _mark_rows(listing: Listing, column: int, found: Block) -> None:
         bare = found.scan.numbers & (kinds <= cells.FORM)
         for unit in set(units):
             kinds[bare & [[unit == other] for other in units]] |= cells.UNITS.index(unit) << cells.UNIT_SHIFT
+
+
+def stated_in(*texts: str) -> str | None:
+    """The unit of cost that the first of these headings or titles to name one names."""
+    for text in texts:
+        words = vocabulary.words(text)
+        # A lone letter, or a word such as "second", is a unit only where it stands as one.
+        sure = [word for word in words if len(word) > 2 and word not in ("day", "second", "hour", "deg")]
+        bracketed = re.findall(r"(?:[(\[]|\bin )([^()\[\]]{1,12}?)(?:[)\]]|$)", text.lower())
+        named = {
+            cells.UNIT_NAMED.get(word)
+            for word in [*sure, *bracketed, *re.findall("[€$£¥]", text)]
+            if word != "m"
+        }
+        if len(found := named - {None, *TEMPERATURES}) == 1:
+            return found.pop()
+    return None
+
+
+def of_block(listing: Listing, found: Block) -> str | None:
+    """The unit of some columns that have been read: that of their cells, or else of their headings."""
+    return found.unit or stated_in(*(listing.headings[column] for column in found.columns.tolist()))

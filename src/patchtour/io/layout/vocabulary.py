@@ -35,12 +35,13 @@ COST = _set(
     "weight value price kosten zeit minuten dauer rustzeit cout duree costo coste tiempo eur usd"
 )
 JOB = _set(
-    "job jobs order orders batch lot charge auftrag los ordre commande orden pedido lote lotto wo task heat"
+    "job jobs order orders batch lot charge auftrag los ordre commande orden ordem ordine pedido lote lotto "
+    "wo task heat"
 )
 NAME = _set("name id no nr number nummer # ref reference label nom nombre")
 PRODUCT = _set(
     "product products item sku article material part grade recipe colour color type family flavour flavor "
-    "produkt artikel farbe sorte produit couleur producto prodotto"
+    "produkt artikel farbe sorte produit couleur producto prodotto produto cor colore kleur shade"
 )
 TOTAL = _set("total totals subtotal sum summe gesamt average avg mean mittelwert totale somme suma totaal")
 SUMMARY = TOTAL | _set("min max minimum maximum count grand row column")
@@ -51,15 +52,27 @@ GROUP = _set("line linie ligne linea furnace ofen four horno resource plant werk
 UNIT = _set("unit units uom einheit zeiteinheit unite unidad")
 AMOUNT = _set(
     "qty quantity amount pieces pcs weight kg litres liters volume due deadline priority release date week "
-    "price value position size menge gewicht termin prioritat"
+    "price value position size menge gewicht termin prioritat quantidade cantidad quantite anzahl demand"
 )
 MACHINE = _set(
     "m machine machines maschine maquina macchina mc stage station step op operation process stufe"
 )
 OPERATION = re.compile(
     r"(cut|saw|drill|mill|turn|lathe|grind|weld|paint|coat|dry|wash|mix|fill|pack|press|print|bind|bak|oven"
-    r"|cast|roll|polish|assembl|inspect|cur|reactor|filter|sand|bend|cool|label)(e|y|[a-z]?(ing|er|ion))?"
+    r"|cast|roll|polish|assembl|inspect|cur|reactor|filter|sand|bend|cool|label|degreas|etch|anodi[sz]|dy|seal"
+    r"|rins|plat|galvani[sz]|pickl|quench|temper|anneal|harden|melt|forg|mou?ld|extrud|stamp|punch|deburr|bor"
+    r"|blast|prim|laminat|sew|iron|fold|glu|solder|blend|cook|fry|freez|bottl|wrap|clean|test|prep)"
+    r"(e|y|[a-z]?(ing|er|ion))?"
 )
+PROPERTY = _set(
+    "width thickness length height diameter hardness density gauge speed run stock breite dicke lange"
+)
+"""What describes a product beside its changeovers."""
+NOW = _set(
+    "start starting initial initially now current currently idle empty clean cold none startup begin first "
+    "anfang anfangszustand leer jetzt debut inicio inicial"
+)
+"""What the state of a line before its first job is called."""
 HEATING = _set("heating heat heizen aufheizen heiz aufheiz chauffage calentamiento")
 COOLING = _set("cooling cool kuhlen abkuhlen kuhl abkuhl refroidissement enfriamiento")
 RATE = _set("rate rates cost costs price kosten")

@@ -2,28 +2,15 @@
 
 import numpy as np
 
-from patchtour.io.cells.quantities import Block
 from patchtour.io.layout.table import LocatedTable
 from patchtour.model import InputError
 from patchtour.model.numbers import Array
 
-NOT_A_COST = "is not a number. Use X to forbid a changeover."
 UNCLEAR = "could mean no cost or a forbidden changeover. Give --blank zero or --blank forbidden."
 
 
-def costs_in(block: Block, decimal: str | None) -> Array:
-    """The block's numbers. One negative value among positive ones is often meant as a mark."""
-    values = block.scan.values
-    negative = values < 0
-    if values.shape[1] > 1:
-        np.fill_diagonal(negative, False)
-    if negative.any() and np.ptp(values[negative]) == 0:
-        block.grid.notice(f"{block.example(negative)} was read as a gain. To forbid a changeover, write X.")
-    return block.numbers(decimal)
-
-
 def filled(located: LocatedTable, blank: str | None, needed: Array | None = None) -> Array:
-    """The draft's costs with no NaN off the diagonal. They may be changed in place.
+    """The table's costs with no NaN off the diagonal. They may be changed in place.
 
     A blank between products that this week's orders do not need is no fault.
     """
@@ -37,6 +24,12 @@ def filled(located: LocatedTable, blank: str | None, needed: Array | None = None
         return costs
     if blank is None and needed is not None and not (empty & needed).any():
         blank = "forbidden"
+    elif blank is None and located.listed and not located.wildcards and _is_one_way(located, empty):
+        blank = "mirror"
+        located.notices.append(
+            f"{located.where}: no pair is listed both ways, so each changeover was taken to cost the same in "
+            "both. If the other ways are forbidden, give --blank forbidden."
+        )
     elif blank is None and located.listed:
         blank = "forbidden"
         count = int(empty.sum())
@@ -69,6 +62,20 @@ def filled(located: LocatedTable, blank: str | None, needed: Array | None = None
         )
     costs[empty] = costs.T[empty] if blank == "mirror" else 0 if blank == "zero" else np.inf
     return costs
+
+
+def _is_one_way(located: LocatedTable, empty: Array) -> bool:
+    """Whether a list gives each pair once, for both directions. Refuses one that may as well be directed."""
+    listed = ~empty & ~np.eye(len(empty), dtype=bool)
+    if (listed & listed.T).any():
+        return False
+    complete = np.count_nonzero(listed | listed.T) == listed.size - len(listed)
+    if not complete and listed.any(axis=0).all() and listed.any(axis=1).all():
+        raise InputError(
+            f"{located.where} lists no pair both ways, so the costs may hold in both directions or in one. "
+            "Give --blank mirror or --blank forbidden."
+        )
+    return True
 
 
 def is_triangle(empty: Array) -> bool:

@@ -44,8 +44,8 @@ def sides(grid: Grid, corner: Corner) -> tuple[Side, Side]:
     return Side("row", down, scan), Side("column", across, Scan(scan.values.T, scan.kinds.T))
 
 
-def matched(grid: Grid, rows: Side, columns: Side) -> dict[int, int]:
-    """Each job's column by its row, in the order of the rows."""
+def matched(grid: Grid, rows: Side, columns: Side) -> tuple[dict[int, int], int | None]:
+    """Each job's column by its row, in the order of the rows; and any row of costs from the line's state."""
     _drop_totals(grid, rows, columns)
     places = list(columns.names)
     index = labels.LabelIndex(columns.names.values())
@@ -69,14 +69,42 @@ def matched(grid: Grid, rows: Side, columns: Side) -> dict[int, int]:
             rows.names[list(pairs)[k]] for k in labels.repeated(list(map(str, pairs.values()))) or ()
         )
         raise InputError(f"{grid.where}: rows {quoted(first)} and {quoted(second)} have only one column.")
-    if pairs and (rows.scan.at(min(pairs), list(pairs.values())).kinds == cells.TEXT).sum() > 1:
-        return pairs  # The text among its costs is the fault to report.
+    wordy = bool(pairs) and (rows.scan.at(min(pairs), list(pairs.values())).kinds == cells.TEXT).sum() > 1
+    if wordy and not _is_answers(grid, min(pairs), list(pairs.values())):
+        return pairs, None  # The text among its costs is the fault to report.
+    opening = _opening(grid, rows, pairs, spare_rows) if len(spare_rows) == len(spare_columns) + 1 else None
+    spare_rows = [row for row in spare_rows if row != opening]
     if len(spare_rows) != len(spare_columns):
         more, fewer = (rows, columns) if len(spare_rows) > len(spare_columns) else (columns, rows)
         raise _lonely(grid, more, max(spare_rows, spare_columns, key=len)[-1], fewer)
     if spare_rows:
         pairs |= _by_position(grid, rows, columns, pairs, dict(zip(spare_rows, spare_columns, strict=True)))
-    return dict(sorted(pairs.items()))
+    return dict(sorted(pairs.items())), opening
+
+
+def _opening(grid: Grid, rows: Side, pairs: dict[int, int], spare: list[int]) -> int | None:
+    """The one row without a column, if it is the first or is named as the state of the line."""
+    named = [row for row in spare if vocabulary.mentions(rows.names[row], vocabulary.NOW)]
+    leading = [row for row in spare if len(spare) == 1 and row < min(pairs, default=0)]
+    for row in named if len(named) == 1 and pairs else leading:
+        grid.notice(
+            f"row {_called(grid, rows, row)} has no column, so it was read as the changeover from the line's "
+            "present state to each job. The order starts from there, and does not return."
+        )
+        return row
+    return None
+
+
+def _is_answers(grid: Grid, row: int, columns: list[int]) -> bool:
+    texts = [cell for cell in map(grid.row(row).__getitem__, columns) if cells.is_text(cell)]
+    return sum(cells.answer(cell) is not None for cell in texts) * 2 > len(texts)
+
+
+def _is_property(name: str) -> bool:
+    words = vocabulary.PROPERTY | vocabulary.AMOUNT | vocabulary.COST | vocabulary.REMARK
+    return any(len(word) > 2 and word in words for word in vocabulary.words(name)) or name.endswith(
+        (")", "]")
+    )
 
 
 def _drop_totals(grid: Grid, rows: Side, columns: Side) -> None:
@@ -134,12 +162,16 @@ def _unmatched(grid: Grid, side: Side, matched: list[int], other: Side, crossing
         texts, numbers = int((own.kinds == cells.TEXT).sum()), int(own.numbers.sum())
         if texts:
             probe = line, crossing[int((own.kinds == cells.TEXT).argmax())]
-            if cells.is_unknown(grid.cell(*(probe if side.noun == "row" else probe[::-1]))):
+            if cells.is_value(grid.cell(*(probe if side.noun == "row" else probe[::-1]))):
                 texts, numbers = 0, numbers + texts
         if not (numbers or (own.kinds == cells.BARRED).any()) or texts > numbers:
             continue
         outside = not matched or not min(matched) < line < max(matched)
         described = vocabulary.is_only(name, vocabulary.REMARK | vocabulary.SUMMARY | vocabulary.AMOUNT)
+        if side.noun == "column" and line < min(matched, default=0):
+            # Among the label columns: headed as a property, or cut off from the costs by a column of text.
+            between = side.scan.kinds[line + 1 : min(matched), crossing]
+            described |= bool((between == cells.TEXT).all(axis=1).any()) or _is_property(name)
         coded = (
             line < min(matched, default=0)
             and numbers > 2

@@ -8,10 +8,10 @@ from patchtour.io.layout import labels, units, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
-from patchtour.io.matrix import blanks
+from patchtour.io.matrix import blanks, markers
 from patchtour.io.messages import quoted
 from patchtour.io.options import Options
-from patchtour.model import InputError
+from patchtour.model import InputError, containers
 from patchtour.model.errors import suggestion
 from patchtour.model.numbers import Array, Ints
 
@@ -47,7 +47,7 @@ def by_headings(grid: Grid, options: Options) -> LocatedTable | None:
 def _common(listing: Listing, ends: list[int]) -> int:
     """How many names two columns share near their top."""
     one, other = (set(map(labels.key, listing.sample(column))) for column in ends)
-    return len(one & other)
+    return len(one & other) + (containers.WILDCARD in one | other)
 
 
 def by_content(grid: Grid, options: Options) -> LocatedTable | None:
@@ -74,7 +74,7 @@ def are_named(listing: Listing, columns: list[int]) -> bool:
         "to",
     ]
     return (directed and _are_labels(listing, [origin, target], [cost])) or (
-        _share_names(listing, origin, target) and bool(labels.repeated(listing.sample(origin)))
+        bool(labels.repeated(listing.sample(origin))) and _share_names(listing, origin, target)
     )
 
 
@@ -109,16 +109,23 @@ def table(listing: Listing, columns: list[int], options: Options) -> LocatedTabl
     names, before, after = _jobs(listing, origin, target)
     block = units.block(listing, [cost], ())
     kinds = block.scan.kinds
-    kinds[(before == after)[:, None] & (kinds == cells.TEXT)] = cells.BLANK
-    block.refuse(kinds == cells.TEXT, blanks.NOT_A_COST)
+    kinds[((before == after) & (before >= 0))[:, None] & (kinds == cells.TEXT)] = cells.BLANK
+    markers.read_words(block, options)
+    block.refuse_covered(kinds == cells.BLANK)
     if options.blank is None:
-        block.refuse((before != after)[:, None] & np.isin(kinds, (cells.BLANK, cells.DASH)), blanks.UNCLEAR)
-    values = blanks.costs_in(block, options.decimal)[:, 0]
+        block.refuse(
+            ((before != after) | (before < 0))[:, None] & np.isin(kinds, (cells.BLANK, cells.DASH)),
+            blanks.UNCLEAR,
+        )
+    values = block.numbers(options.decimal)[:, 0]
     exact = values.dtype.kind == "O" or (values.dtype.kind == "i" and abs(values).max() > 2**53)
-    costs = np.full((len(names), len(names)), np.nan, dtype=object if exact else np.float64)
-    costs[before, after] = values
+    values = values.astype(object) if exact else values
+    costs = containers.from_list(len(names), before, after, values, np.nan)
     located = LocatedTable("changeovers", grid.where, costs, names, grid.notices, listed=True)
-    _refuse_two_costs(listing, located, before, after, values)
+    if min(before.min(), after.min()) < 0:
+        located.wildcards = before, after, values
+    located.source["unit"] = units.of_block(listing, block)
+    _refuse_two_costs(listing, located, before, after, values, cost)
     return located
 
 
@@ -147,12 +154,10 @@ def _share_names(listing: Listing, origin: int, target: int) -> bool:
 
 def _jobs(listing: Listing, origin: int, target: int) -> tuple[list[str], Ints, Ints]:
     """The jobs' names, and each row's two jobs."""
+    for column in origin, target:
+        listing.refuse_faults(column)
     sides = [_filled_down(listing, origin), _filled_down(listing, target)]
     for column, side in zip((origin, target), sides, strict=True):
-        if "*" in side:
-            raise InputError(
-                f'{listing.place(side.index("*"), column)}: "*" is no job. List each pair it covers.'
-            )
         if "" in side:
             raise InputError(
                 f"{listing.place(side.index(''), column)} is empty, but each row needs both jobs."
@@ -160,14 +165,19 @@ def _jobs(listing: Listing, origin: int, target: int) -> tuple[list[str], Ints, 
     # The column that the list is sorted by has the jobs in the user's order.
     lead, follow = sorted(sides, key=lambda side: sum(map(str.__ne__, side, side[1:])))
     leading, following = dict.fromkeys(lead), dict.fromkeys(follow)
+    has_wildcards = [side.pop(containers.WILDCARD, "") for side in (leading, following)] != ["", ""]
     refuse_too_many(max(len(leading), len(following)), listing.grid.where, matrix=True)
     names: list[str] = []
-    job_of: dict[str, int] = {}
+    job_of = {containers.WILDCARD: -1}
     by_key: dict[str, int] = {}
     keys = {name: labels.key(name) for name in leading | following}
     # Two spellings that each occur on both sides, and that a row sets against each other, are two jobs.
     both = leading.keys() & following.keys()
-    twins = {keys[a] for a, b in zip(*sides, strict=True) if a != b and keys[a] == keys[b] and {a, b} <= both}
+    twins = {
+        keys[a]
+        for a, b in zip(*sides, strict=True)
+        if a != b and a in both and b in both and keys[a] == keys[b]
+    }
     for name, key in keys.items():
         job = by_key.setdefault(key, len(names))
         if job == len(names) or key in twins:
@@ -178,7 +188,11 @@ def _jobs(listing: Listing, origin: int, target: int) -> tuple[list[str], Ints, 
         job_of[name] = job
     refuse_too_many(len(names), listing.grid.where, matrix=True)
     before, after = (np.array(list(map(job_of.__getitem__, side))) for side in sides)
-    _notice_one_sided(listing.grid, names, before, after)
+    if (
+        not has_wildcards
+        and np.isin(before * len(names) + after, after * len(names) + before)[before != after].any()
+    ):
+        _notice_one_sided(listing.grid, names, before, after)
     return names, before, after
 
 
@@ -200,13 +214,24 @@ def _notice_one_sided(grid: Grid, names: list[str], before: Ints, after: Ints) -
 
 
 def _refuse_two_costs(
-    listing: Listing, located: LocatedTable, before: Ints, after: Ints, values: Array
+    listing: Listing, located: LocatedTable, before: Ints, after: Ints, values: Array, cost: int
 ) -> None:
-    stored = located.values[before, after]
-    differs = np.asarray((stored != values) & ((stored == stored) | (values == values)) & (before != after))
+    last_stored = np.empty((len(located.values) + 1,) * 2, dtype=values.dtype)  # With room for wildcards.
+    last_stored[before, after] = values
+    stored, matters = last_stored[before, after], (before != after) | (before < 0)
+    differs = np.asarray((stored != values) & ((stored == stored) | (values == values)) & matters)
     if differs.any():
         at = int(differs.argmax())
         last = np.flatnonzero((before == before[at]) & (after == after[at]))[-1]
+        for column in listing.used:
+            texts = listing.texts(column)
+            keys = set(zip(texts, before.tolist(), after.tolist(), strict=True))
+            if len(set(texts)) * 2 <= len(texts) == len(keys) and column != cost:
+                raise InputError(
+                    f"{listing.grid.where}: column {listing.title(column)} holds several tables, such as "
+                    f"{quoted(texts[at])} and {quoted(texts[last])}. Keep the rows of one, or give the file "
+                    "to `patchtour schedule`, which takes a table for each line."
+                )
         raise InputError(
             f"{listing.grid.place(listing.rows[at])}: "
             f"{located.label(before[at])} to {located.label(after[at])} "

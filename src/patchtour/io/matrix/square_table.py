@@ -1,5 +1,7 @@
 """Changeovers as a square table or a triangle, with or without names."""
 
+from typing import Any
+
 import numpy as np
 
 from patchtour.io import cells
@@ -7,11 +9,11 @@ from patchtour.io.cells.grid import Grid
 from patchtour.io.cells.quantities import Block
 from patchtour.io.cells.scanning import Scan
 from patchtour.io.cells.tokens import EXACT
-from patchtour.io.layout import direction_captions, labels
+from patchtour.io.layout import direction_captions, labels, units
 from patchtour.io.layout.corner_search import Corner
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
-from patchtour.io.matrix import blanks, label_matching
+from patchtour.io.matrix import blanks, label_matching, markers
 from patchtour.io.messages import quoted
 from patchtour.io.options import Options
 from patchtour.io.sources.sheet import HEAD
@@ -22,31 +24,79 @@ from patchtour.model.numbers import Array
 def named(grid: Grid, corner: Corner, options: Options) -> LocatedTable:
     """The table that has names above its columns and before its rows."""
     rows, columns = label_matching.sides(grid, corner)
-    located, jobs = _stepped(grid, rows, columns, options), list(rows.names)
+    located, jobs, opening = _stepped(grid, rows, columns, options), list(rows.names), None
     if located is None:
-        pairs = label_matching.matched(grid, rows, columns)
+        pairs, opening = label_matching.matched(grid, rows, columns)
         jobs = list(pairs)
         names = [rows.names[row] or columns.names[column] for row, column in pairs.items()]
         if not names or "" in names:
             raise InputError(f"{grid.place(*corner)}: the table that begins here lacks costs or names.")
-        located = square(grid, jobs, list(pairs.values()), names, options)
+        for cell in (
+            *((row, corner.column) for row in pairs),
+            *((corner.row, column) for column in pairs.values()),
+        ):
+            if grid.sheet.in_workbook and (fault := grid.fault(*cell)):
+                raise InputError(f"{grid.place(*cell)}: {fault}")
+        located = square(grid, jobs, list(pairs.values()), names, options, opening)
         located.aliases = [
             *([grid.cell(row, column) for row in pairs] for column in range(min(pairs.values()))[-5:]),
             *([titles[c] for c in pairs.values()] for titles in map(grid.row, range(min(pairs))[-5:])),
         ]
         _prefer_words(located)
-    if options.rows is None and direction_captions.is_transposed(grid, corner.row, corner.column, jobs):
+    transposed = options.rows is None and direction_captions.is_transposed(
+        grid, corner.row, corner.column, jobs
+    )
+    if opening is not None and (transposed or options.rows == "to"):
+        raise InputError(
+            f"{grid.where}: row {quoted(rows.names[opening])} has no column. A changeover table needs both "
+            "for each job."
+        )
+    if transposed:
         located.values = located.values.T
     return located
 
 
 def square(
-    grid: Grid, rows: list[int], columns: list[int], names: list[str] | None, options: Options
+    grid: Grid,
+    rows: list[int],
+    columns: list[int],
+    names: list[str] | None,
+    options: Options,
+    opening: int | None = None,
 ) -> LocatedTable:
-    """The costs in these rows and columns, which are in the order of the jobs."""
+    """The costs in these rows and columns, which are in the order of the jobs.
+
+    `opening` is a further row, of the costs from the state that the line is in.
+    """
     refuse_too_many(len(rows), grid.where, matrix=True)
-    values = _costs(_block(grid, rows, columns, names, names), options, diagonal=True)
-    return LocatedTable("changeovers", grid.where, values, names, grid.notices)
+    down = names if opening is None or names is None else [*names, grid.first_cell(opening)]
+    block = _block(grid, rows if opening is None else [*rows, opening], columns, down, names)
+    faults = {
+        job: f"{block.place(job, job)}: {fault}"
+        for job in np.flatnonzero(block.scan.kinds.diagonal() == cells.TEXT).tolist()
+        if grid.sheet.in_workbook and (fault := grid.fault(rows[job], columns[job]))
+    }
+    values = _costs(block, options, diagonal=True)
+    located = LocatedTable(
+        "changeovers", grid.where, values[: len(rows)], names, grid.notices, _source(block)
+    )
+    located.faulty_diagonal = faults
+    if opening is not None:
+        unclear = np.asarray(values != values) & (np.arange(len(values)) == len(rows))[:, None]
+        if options.blank not in ("zero", "forbidden"):
+            block.refuse(unclear, blanks.UNCLEAR)
+        values[unclear] = 0 if options.blank == "zero" or not unclear.any() else np.inf
+        located.initial, located.source["on_line"] = values[-1], grid.first_cell(opening)
+    return located
+
+
+def _source(block: Block) -> dict[str, Any]:
+    """The unit that the cells state, or else the corner or a title above the table."""
+    grid, top, left = block.grid, int(block.rows.min()), int(block.columns.min())
+    above = [
+        cell for row in range(top)[:-6:-1] for cell in grid.row(row)[: left if row == top - 1 else left + 5]
+    ]
+    return {"unit": block.unit or units.stated_in(*above)}
 
 
 def half(
@@ -61,7 +111,7 @@ def half(
     values = _costs(block, options, diagonal=False)
     costs = np.full((len(rows) + 1,) * 2, np.nan, dtype=object if values.dtype == object else np.float64)
     costs[down, across] = values
-    return LocatedTable("changeovers", grid.where, costs, names, grid.notices)
+    return LocatedTable("changeovers", grid.where, costs, names, grid.notices, _source(block))
 
 
 def is_half(scan: Scan) -> bool:
@@ -124,7 +174,9 @@ def _block(
     def place(row: int, column: int) -> str:
         if down is None or across is None:
             return grid.place(rows[row], columns[column])
-        return f"{grid.where}, row {quoted(down[row])}, column {quoted(across[column])}"
+        return f"{grid.where}, row {quoted(down[row])}, column {quoted(across[column])}" + grid.reference(
+            rows[row], columns[column]
+        )
 
     return Block(grid, part(grid, rows, columns), np.array(rows), np.array(columns), place)
 
@@ -133,22 +185,27 @@ def _costs(block: Block, options: Options, *, diagonal: bool) -> Array:
     values, kinds = block.scan
     if diagonal:
         _calm_diagonal(values, kinds)
-    block.refuse(kinds == cells.TEXT, blanks.NOT_A_COST)
+    markers.read_words(block, options)
+    block.refuse_covered(kinds == cells.BLANK)
     widths = block.grid.widths[block.rows]
     needed = block.columns.max() + (np.arange(len(widths)) != block.columns.argmax())
-    if (short := widths < needed).any() and not blanks.is_triangle(np.isnan(values)) and diagonal:
+    if (
+        (short := widths < needed).any()
+        and not blanks.is_triangle(np.isnan(values[: values.shape[1]]))
+        and diagonal
+    ):
         row = int(short.argmax())
         if options.blank is None or block.grid.separator == " ":
             raise InputError(
                 f"{block.grid.place(block.rows[row])} has {widths[row]} cells, but the table is "
                 f"{block.columns.max() + 1} wide. Fill it up, or say what is missing with --blank."
             )
-    return blanks.costs_in(block, options.decimal)
+    return block.numbers(options.decimal)
 
 
 def _calm_diagonal(values: Array, kinds: Array) -> None:
     """Whatever stands for "not used" on the diagonal must not stop the reading, nor raise a doubt."""
-    at = np.arange(len(values))
+    at = np.arange(values.shape[1])
     forms = kinds[at, at] & cells.FORM
     unsure = np.isin(forms, (cells.POINT_OR_GROUP, cells.COMMA_OR_GROUP))
     filler = unsure.all() and len(at) > 1 and np.ptp(values[at, at]) == 0

@@ -33,9 +33,9 @@ class UnlabelledSquare:
             rows = rows[1:]
         # Benchmark files begin with the number of jobs.
         counted = (
-            len(rows) > 2 and filled[rows[0]].sum() == 1 and filled[rows[1]].sum() >= max(len(rows) - 2, 3)
+            len(rows) > 2 and filled[rows[0]].sum() <= 2 and filled[rows[1]].sum() >= max(len(rows) - 2, 3)
         )
-        if counted and grid.first_cell(rows[0]) == str(len(rows) - 1):
+        if counted and set(filter(None, grid.row(rows[0]))) == {str(len(rows) - 1)}:
             rows = rows[1:]
         self.rows: list[int] = list(range(rows[0], rows[-1] + 1)) if len(rows) else []
         body = slice(rows[0], rows[-1] + 1) if len(rows) else slice(0)

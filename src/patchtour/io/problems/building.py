@@ -1,7 +1,9 @@
-"""A draft and the options, made into a problem."""
+"""A located table and the options, made into a problem."""
 
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from patchtour.io.layout import labels
 from patchtour.io.layout.table import LocatedTable
@@ -23,11 +25,14 @@ def build(located: LocatedTable, options: Options, **extra: Any) -> Problem:
         and len(located.values) > 1
     ):
         raise InputError(f"Job {located.label(arguments['first'])} cannot be both --first and --last.")
+    for end in "first", "last":
+        if located.names and arguments.get(end) is not None:  # By name, since a number could be one too.
+            arguments[end] = located.names[arguments[end]]
     try:
         if located.kind == "flowshop":
             return NoWaitFlowShop(located.values, **arguments)
         if located.kind == "changeovers":
-            return Changeovers(located.values, cyclic=not options.open, **arguments)
+            return Changeovers(arguments.pop("costs", located.values), cyclic=not options.open, **arguments)
         given = {
             name: getattr(options, name) for name in options.given("heating", "cooling", "initial", "final")
         }
@@ -66,3 +71,12 @@ def pinned(located: LocatedTable, options: Options, end: str, also: Sequence[str
             f"--{end}: no job is named {wanted}, so it is the job at that position, {located.label(job)}."
         )
     return job
+
+
+def opening(located: LocatedTable, options: Options) -> dict[str, Any]:
+    """The `initial` of a table between jobs: its own extra row, or the row of the job that --now names."""
+    if options.now is None:
+        return {} if located.initial is None else {"initial": located.initial}
+    job = pinned(located, options, "now")
+    located.source["on_line"] = located.label(job).strip('"')
+    return {"initial": np.where(np.arange(len(located.values)) == job, 0, located.values[job])}

@@ -25,6 +25,16 @@ _OTHERS = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "c
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _DOCUMENT = re.compile(r"%PDF|\s*<(?:\?xml|!doctype|html|table)\b", re.IGNORECASE)
 _ESCAPED = re.compile("[\udc80-\udcff]+")
+_SAVE_AS = "Save it as CSV, .xlsx, .xls or .ods."
+_CYRILLIC, _GREEK = "оеаинтсрвлкмдпуяыьгзбчйі", "αοειτνησρκπμλυάέςόίήύ"
+_ALPHABETS = {
+    "cp1251": _CYRILLIC,
+    "koi8_r": _CYRILLIC,
+    "cp866": _CYRILLIC,
+    "cp1253": _GREEK,
+    "cp1255": "יוהלארמתבשנםעדכחקפןס",
+}
+"""The code pages of other alphabets, each with its commonest letters, the commonest first."""
 _SAMPLE = 1 << 16
 
 
@@ -42,8 +52,13 @@ def decode(data: bytes, encoding: str | None, where: str, notices: list[str]) ->
             raise InputError(f"{where} is not valid {encoding} at byte {start:,}.") from None
         text = _mended(data, where, notices) or _legacy(data, start, where, notices)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or _DOCUMENT.match(text):
-        raise InputError(f"{where} is not a table. Save it as CSV, .xlsx, .xls or .ods.")
+    if _DOCUMENT.match(text):
+        raise InputError(f"{where} is a PDF, HTML or XML document, and not a table. {_SAVE_AS}")
+    if (at := text.find("\0")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise InputError(
+            f"{where}, line {line} holds a NUL byte, so the file is damaged or is not text. {_SAVE_AS}"
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -97,8 +112,16 @@ def _oddness(text: str, letters: str) -> int:
 def _other_scripts(sample: bytes, words: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
-    # On a few words the detector overlooks the commonest of these, which its letter case gives away.
-    cyrillic = words.decode("cp1251", "replace").split()
-    if all(re.fullmatch("[A-Za-z°№]*([А-ЯЁІЇЄ]?[а-яёіїє]*|[А-ЯЁІЇЄ]+)", word) for word in cyrillic):  # noqa: RUF001
-        return ["cp1251"]
+    # A few words are too few for the detector, but their letters give an alphabet away.
+    fits = {name: _fit(words.decode(name, "replace"), letters) for name, letters in _ALPHABETS.items()}
+    if max(fits.values()) > 0.4:
+        return sorted(fits, key=fits.__getitem__, reverse=True)
     return [match.encoding for match in from_bytes(sample, cp_isolation=list(_OTHERS))]
+
+
+def _fit(text: str, common: str) -> float:
+    """Near 1 for words of common letters, in a case that people write. Near 0 for a wrong code page."""
+    words = re.findall(r"[^\x00-\x7f°№]+", text)
+    written = (word.lower() for word in words if word.isupper() or word[1:] == word[1:].lower())
+    ranks = [rank for word in written if word.isalpha() for rank in map(common.find, word) if rank >= 0]
+    return sum(1 - rank / len(common) / 2 for rank in ranks) / max(sum(map(len, words)), 1)

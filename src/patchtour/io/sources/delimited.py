@@ -17,7 +17,10 @@ from patchtour.model import InputError
 from patchtour.model.numbers import MAX_FURNACE_JOBS, Ints
 
 _DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
-_NESTED = re.compile(r"\s*\[\s*\[\s*[-\d]")
+_NESTED = re.compile(
+    r"\s*(?:[\w\[\] ]{1,60}=\s*)?(?:[\w.]{1,20}\(\s*)?(?=[\[{(]\s*[\[{(]\s*(?:[-\d]|null|None|inf|Infinity))"
+)
+"""The start of a table as a program writes it: lists within a list, perhaps given a name or a type."""
 _QUOTED = re.compile(r'"[^"]*"')
 _LINE = re.compile(r"\S[^\n]{0,300}")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -33,8 +36,9 @@ def sheet(text: str, where: str, separator: str | None, is_number: IsNumber, *, 
         raise InputError(f"{where} has more than {MAX_FURNACE_JOBS:,} rows, which is the limit.")
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
-    if _NESTED.match(text):
-        text = re.sub(r"\][\s,]*\[", "\n", " ".join(text.split())).strip("[], ")
+    if nested := _NESTED.match(text):
+        text = " ".join(text[nested.end() :].split()).replace("null", "X").replace("None", "X")
+        text = re.sub(r"[\]})][\s,]*[\[{(]", "\n", text).strip("[]{}(),; ").replace(", \n", "\n")
     separator = separator or _separator(text, "\t;|," + " " * spaces, is_number)
     limits.refuse_wide_line(text, separator, where)
     if separator == " ":

@@ -6,10 +6,10 @@ import os
 import sys
 import zlib
 from pathlib import PurePath
-from typing import IO
+from typing import IO, Any
 
 from patchtour.io import limits
-from patchtour.io.options import Path
+from patchtour.io.options import File
 from patchtour.io.sources import npy
 from patchtour.model import InputError
 
@@ -17,21 +17,29 @@ _BLOCK = 1 << 22
 _LARGE = 1 << 26
 
 
-def title(path: Path) -> str:
+def title(file: File) -> str:
     """The file as messages name it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"The file must be given by its path; found a {type(path).__name__}.")
-    return "standard input" if path == "-" else PurePath(path).name or os.fspath(path)
+    if hasattr(file, "read"):
+        name = getattr(file, "name", None)
+        return PurePath(name).name if isinstance(name, str) and name else "the input"
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"The file must be a path or an open file; found a {type(file).__name__}.")
+    return "standard input" if file == "-" else PurePath(file).name or os.fspath(file)
 
 
-def stem(path: Path) -> str:
-    return "stdin" if path == "-" else PurePath(PurePath(path).name.removesuffix(".gz")).stem
+def stem(file: File) -> str:
+    name = {"standard input": "stdin", "the input": "input"}.get(title(file), title(file))
+    return PurePath(name.removesuffix(".gz")).stem
 
 
-def load(path: Path) -> bytes:
+def load(path: File) -> bytes:
     where = title(path)
     try:
-        if path == "-":
+        if not isinstance(path, str | os.PathLike):
+            data = _drained(path, where)
+        elif path == "-":
+            if sys.stdin is None:
+                raise OSError("it is closed")
             data = _drained(sys.stdin.buffer, where)
         else:
             with open(path, "rb") as file:
@@ -44,7 +52,9 @@ def load(path: Path) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {os.fspath(path)}: {reason}.") from None
+        raise InputError(
+            f"Cannot read {path if isinstance(path, str | os.PathLike) else where}: {reason}."
+        ) from None
     return _unpacked(data, where) if data.startswith(b"\x1f\x8b") else data
 
 
@@ -57,9 +67,13 @@ def _refuse_by_head(file: IO[bytes], size: int, where: str) -> None:
         limits.refuse_wide(head, size, where)
 
 
-def _drained(stream: IO[bytes], where: str) -> bytes:
+def _drained(stream: IO[Any], where: str) -> bytes:
     data = io.BytesIO()
     while block := stream.read(_BLOCK):
+        if isinstance(
+            block, str
+        ):  # The mark says that the text is decoded already, whatever --encoding says.
+            block = block.encode("utf-8" if data.tell() else "utf-8-sig", "replace")
         data.write(block)
         limits.refuse_bytes(data.tell(), where)
     return data.getvalue()

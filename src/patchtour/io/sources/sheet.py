@@ -56,6 +56,7 @@ class CellStore(NamedTuple):
     formats: Array
     is_number: Array
     is_merged: Array
+    in_workbook: bool = True
 
 
 class Sheet:
@@ -102,10 +103,16 @@ class Sheet:
         """The sheet of Python values in rows of one length, which are counted from `first`."""
         values = np.fromiter(("", *(cell for row in rows for cell in row)), object)
         is_number = np.array([isinstance(value, float) for value in values])
-        store = CellStore(values, np.full(len(values), GENERAL, object), is_number, np.zeros_like(is_number))
+        store = CellStore(
+            values, np.full(len(values), GENERAL, object), is_number, np.zeros_like(is_number), False
+        )
         entries = np.arange(1, len(values)).reshape(len(rows), -1)
         lines = [GAP.join(map(as_text, row)) for row in rows]
         return Sheet(where, lines, np.arange(len(rows)) + first, store=store, entries=entries)
+
+    @property
+    def in_workbook(self) -> bool:
+        return self.store is not None and self.store.in_workbook
 
     def cell(self, row: int, column: int) -> Cell:
         place = int(self.numbers[row]), int(self.columns[column]) + 1
@@ -120,11 +127,15 @@ class Sheet:
             return None
         return np.asarray(getattr(self.store, field)[self.entries[index]])
 
-    def part(self, rows: Sequence[int], columns: Sequence[int]) -> "Sheet":
-        """These rows and columns as a sheet of their own. Its cells keep their places in the file."""
-        picked = (self.lines[row].split(GAP) for row in rows)
-        lines = [GAP.join([cells[column] for column in columns]) for cells in picked]
+    def part(self, rows: Sequence[int], columns: Sequence[int], erased: Array | None = None) -> "Sheet":
+        """These rows and columns as a sheet of their own, less any `erased` cells. All keep their places."""
+        picked = [self.lines[row].split(GAP) for row in rows]
         entries = None if self.entries is None else self.entries[np.ix_(rows, columns)]
+        if erased is not None:
+            for row, column in np.argwhere(erased).tolist():
+                picked[row][columns[column]] = ""
+            entries = None if entries is None else entries * ~erased
+        lines = [GAP.join([cells[column] for column in columns]) for cells in picked]
         part = Sheet(
             self.where,
             lines,

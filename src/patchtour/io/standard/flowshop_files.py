@@ -124,9 +124,24 @@ def _instance(sizes: re.Match[str], body: str, where: str, line: int, rows: str 
         located.values = _paired(values.reshape(jobs, machines, 2), place)
     elif len(values) and len(values) == jobs * machines:
         width = len(text.lstrip().split("\n", 1)[0].split())
-        if rows is None and (jobs == machines or width not in (jobs, machines)):
-            located.notices.append(f"{place}: the times were read job by job. If not, give --rows machines.")
         by_machine = rows == "machines" if rows else width == jobs != machines
+        if (
+            rows
+            and width == (machines if by_machine else jobs)
+            and len(text.strip().split("\n")) == len(values) // width
+        ):
+            jobs, machines = (
+                machines,
+                jobs,
+            )  # Each line is what --rows says, so the sizes stand the other way round.
+        elif rows is None and jobs < machines:
+            other = "jobs" if by_machine else "machines"
+            located.notices.append(
+                f"{place}: read as {jobs} jobs on {machines} machines, which is unusual. If the sizes are "
+                f"the other way round, give --rows {other}."
+            )
+        elif rows is None and (jobs == machines or width not in (jobs, machines)):
+            located.notices.append(f"{place}: the times were read job by job. If not, give --rows machines.")
         located.values = values.reshape(machines, jobs).T if by_machine else values.reshape(jobs, machines)
     else:
         raise InputError(

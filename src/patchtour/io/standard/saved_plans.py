@@ -5,20 +5,24 @@ import hashlib
 import json
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from patchtour.io.options import FILE_OPTIONS
+from patchtour.io.sources.sheet import as_text
 from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Problem, Rates, Solution, Status
 from patchtour.model.certificates import Certificate
 from patchtour.model.errors import suggestion
-from patchtour.model.numbers import Ints, blocks
+from patchtour.model.numbers import MAX_MATRIX_JOBS, Ints, blocks
 from patchtour.model.problem import job_names
 
-FORMAT = 1
-FILE_OPTIONS = ("jobs", "rates")
+FORMAT = 2
+"""Format 1 differs only in its fingerprint, which knew no products, and in having no schedules."""
 
 _NULL = type(None)
 _FIELDS: dict[str, tuple[str, tuple[type, ...]]] = {
@@ -64,7 +68,7 @@ def dumps(problem: Problem, solution: Solution, folder: Path) -> str:
         "format": FORMAT,
         **result(problem, solution),
         "options": options,
-        "fingerprint": fingerprint(problem),
+        "fingerprint": fingerprint(problem, problem.names),
         "certificate": solution.certificate and solution.certificate.to_json(),
     }
     # A field to a line: easy to read, and written by the fast encoder, which does not indent.
@@ -92,8 +96,8 @@ class SavedPlan:
             raise BadPlan(f"The plan is cut short, or is not JSON ({error}).") from error
         if not isinstance(fields, dict) or type(fields.get("format")) is not int:
             raise BadPlan('The file has no "format" number. Save a plan with `solve -o plan.json`.')
-        if fields["format"] != FORMAT:
-            raise BadPlan(f"The plan has format {fields['format']}, and this version reads format {FORMAT}.")
+        if fields["format"] not in (1, FORMAT):
+            raise BadPlan(f"The plan has format {fields['format']}, and this version reads up to {FORMAT}.")
         for name, (wanted, types) in _FIELDS.items():
             if name not in fields or type(fields[name]) not in types:
                 raise BadPlan(f'The plan\'s "{name}" must be {wanted}.')
@@ -107,14 +111,34 @@ class SavedPlan:
         return cls(fields)
 
     @property
+    def readings(self) -> list[dict[str, Any]]:
+        """Options to add to the plan's, in turn, until the input is read as it was when the plan was made."""
+        former = [{"kind": "flowshop"}, {"forbidden": "none"}, {"blank": "forbidden"}]
+        return [
+            {},
+            *(each for each in former if self.fields["format"] == 1 and not each.keys() & self.options),
+        ]
+
+    @property
     def options(self) -> dict[str, Any]:
         return dict(self.fields["options"])
+
+    def _names(self, problem: Problem) -> Sequence[str]:
+        """What the plan calls the jobs, if it was made for this problem.
+
+        Version 1.0 found no names in some lists, and took others without their display format.
+        """
+        version, source = self.fields["format"], problem.source
+        former = (tuple(map(as_text, column)) for column in source.columns) if version == 1 else ()
+        for names in chain([problem.names], [None] * (version == 1), former):
+            if self.fields["fingerprint"] == fingerprint(problem, names, version):
+                return names or list(map(str, range(1, len(problem) + 1)))
+        raise BadPlan("The plan was made for other jobs, costs or options than these.")
 
     def solution(self, problem: Problem) -> Solution:
         """What the plan claims about this problem."""
         fields = self.fields
-        if fields["fingerprint"] != fingerprint(problem):
-            raise BadPlan("The plan was made for other jobs, costs or options than these.")
+        names = self._names(problem)
         try:
             certificate = (
                 None if fields["certificate"] is None else Certificate.from_json(fields["certificate"])
@@ -124,7 +148,7 @@ class SavedPlan:
         status = Status(fields["status"])
         unbounded = math.inf if status == Status.INFEASIBLE else -math.inf
         return Solution(
-            order=None if fields["order"] is None else _indices(problem, fields["order"]),
+            order=None if fields["order"] is None else _indices(names, fields["order"]),
             cost=fields["cost"],
             lower_bound=unbounded if fields["lower_bound"] is None else fields["lower_bound"],
             status=status,
@@ -151,8 +175,7 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _indices(problem: Problem, names: list[Any]) -> Ints:
-    known = job_names(problem, np.arange(len(problem)))
+def _indices(known: Sequence[str], names: list[Any]) -> Ints:
     index = dict(zip(known, range(len(known)), strict=True))
     for position, name in enumerate(names, 1):
         if not isinstance(name, str):
@@ -163,11 +186,11 @@ def _indices(problem: Problem, names: list[Any]) -> Ints:
     return np.array([index[name] for name in names], dtype=np.int64)
 
 
-def fingerprint(problem: Problem) -> str:
+def fingerprint(problem: Problem, names: Sequence[str] | None, version: int = FORMAT) -> str:
     """A digest of the jobs, their numbers and the route, whichever way a file spelled them."""
-    route = [problem.kind, problem.cyclic, problem.first, problem.last, problem.names]
+    route = [problem.kind, problem.cyclic, problem.first, problem.last, names]
     digest = hashlib.sha256(json.dumps(route).encode())
-    for part in _numbers(problem):
+    for part in _numbers(problem, version):
         values = np.ravel([] if part is None else part)
         digest.update(f"{len(values)};".encode())
         too_long = values.dtype.kind == "i" and max(-values.min(initial=0), values.max(initial=0)) > 2**53
@@ -177,7 +200,11 @@ def fingerprint(problem: Problem) -> str:
     return f"sha256:{digest.hexdigest()}"
 
 
-def _numbers(problem: Problem) -> list[Any]:
+def _numbers(problem: Problem, version: int) -> list[Any]:
+    if isinstance(problem, Changeovers) and problem.products is not None:
+        if version == 1 and len(problem) <= MAX_MATRIX_JOBS:
+            return _numbers(Changeovers(problem.costs, initial=problem.initial), version)
+        return [problem._matrix, problem._decimals, problem.initial, problem.products]
     if isinstance(problem, Changeovers):
         return [problem._matrix, problem._decimals, problem.initial]
     if isinstance(problem, NoWaitFlowShop):

@@ -107,7 +107,16 @@ def problem(text: str, where: str) -> LocatedTable:
     points = nodes[np.argsort(_nodes(nodes[:, 0], f"{where}, NODE_COORD_SECTION")), 1:]
     if (far := (abs(points) > _MAX_COORDINATE).any(axis=1)).any():
         raise InputError(f"{where}, node {far.argmax() + 1}: a coordinate is beyond {_MAX_COORDINATE:g}.")
-    return LocatedTable("changeovers", where, tsplib_distances.table(points, distance))
+    located = LocatedTable("changeovers", where, tsplib_distances.table(points, distance), is_plain=True)
+    zeros = np.count_nonzero(located.values == 0)
+    coinciding = int((np.unique(points.astype(float), axis=0, return_counts=True)[1] ** 2).sum())
+    if zeros > coinciding or (0 < located.values.max() < 10 and points.dtype.kind == "f"):
+        located.notices.append(
+            f"{where}: TSPLIB rounds distances to whole numbers, and these points are so close that "
+            f"{'some round to 0' if zeros > coinciding else 'little is left of them'}. Multiply the "
+            "coordinates by 1000, or give them as a CSV with columns x and y."
+        )
+    return located
 
 
 def _explicit(file: _TsplibFile, count: int) -> Array:

@@ -1,6 +1,6 @@
 """Certificates: plain integers that let the checker rebuild a lower bound. docs/certificates.md defines them.
 
-Nodes are those of the problem's `Cycle`. Importing a kind's module enters it in `KINDS`.
+Nodes are those of the problem's `AtspInstance`. Importing a kind's module enters it in `KINDS`.
 """
 
 from patchtour.model.certificates import furnace, matrix, scheme

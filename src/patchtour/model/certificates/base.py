@@ -1,4 +1,4 @@
-"""What all certificates share: every field is an int or a flat int64 array, so all go to JSON alike."""
+"""What all certificates share: each field is an int, a flat int64 array or another certificate."""
 
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
@@ -8,6 +8,7 @@ import numpy as np
 from patchtour.model.errors import InputError
 
 KINDS: dict[str, type["Certificate"]] = {}
+_DEEPEST = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,22 +21,33 @@ class Certificate:
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name)) for field in fields(self)
+            own == theirs if isinstance(own, Certificate) else np.array_equal(own, theirs)
+            for own, theirs in zip(self._values(), other._values(), strict=True)
         )
 
     def __hash__(self) -> int:
         return hash(self.kind)
 
     def __repr__(self) -> str:
-        size = sum(np.size(getattr(self, field.name)) for field in fields(self))
-        return f"<{self.kind} certificate of {size:,} numbers>"
+        return f"<{self.kind} certificate of {self._size():,} numbers>"
+
+    def _values(self) -> list[Any]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def _size(self) -> int:
+        return sum(
+            value._size() if isinstance(value, Certificate) else np.size(value) for value in self._values()
+        )
 
     def to_json(self) -> dict[str, Any]:
-        values = {field.name: np.asarray(getattr(self, field.name)).tolist() for field in fields(self)}
+        values = {
+            field.name: value.to_json() if isinstance(value, Certificate) else np.asarray(value).tolist()
+            for field, value in zip(fields(self), self._values(), strict=True)
+        }
         return {"kind": self.kind, **values}
 
     @staticmethod
-    def from_json(data: Any) -> "Certificate":
+    def from_json(data: Any, depth: int = 0) -> "Certificate":
         """The certificate that `to_json` wrote. Only its form is tested here; the checker tests its sense."""
         name = data.get("kind") if isinstance(data, dict) else None
         if not isinstance(name, str) or name not in KINDS:
@@ -43,6 +55,11 @@ class Certificate:
         values: dict[str, Any] = {}
         for field in fields(KINDS[name]):
             value = data.get(field.name)
+            if field.type is Certificate:
+                if depth > _DEEPEST:
+                    raise InputError("The certificate's parts are nested too deeply.")
+                values[field.name] = Certificate.from_json(value, depth + 1)
+                continue
             cells = [value] if field.type is int else value
             if not isinstance(cells, list) or not set(map(type, cells)) <= {int}:
                 wanted = "a whole number" if field.type is int else "a list of whole numbers"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from patchtour.model.certificates.base import MatrixCertificate
+from patchtour.model.certificates.base import Certificate, MatrixCertificate
 from patchtour.model.numbers import Ints
 
 
@@ -79,3 +79,29 @@ class BranchTree(MatrixCertificate):
     multiplier_rows: Ints
     multipliers: Ints
     """Each bound has a scale, a price for entering every family, and multipliers for some of the rows."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TwoScales(Certificate):
+    """For floats with hugely negative arcs that no good tour uses: no one grid of integers fits all costs.
+
+    The *outliers* are the arcs that weigh less than -`threshold` on the grid of `coarse`.
+    """
+
+    kind = "two-scales"
+    threshold: int
+    bonus: int
+    coarse: Certificate
+    """A bound with each outlier `bonus` lighter. A tour with one weighs at least that plus the bonus."""
+    fine: Certificate
+    """A bound with the outliers forbidden."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ByProducts(Certificate):
+    """A certificate whose nodes are the products, each visited once for each of its jobs."""
+
+    kind = "products"
+    campaigns: int
+    """1 if the table has no shortcuts, so that `inner` is about visiting each product once; else 0."""
+    inner: Certificate

@@ -1,7 +1,9 @@
 """The plan as a page: the saving, how sure it is, the picture that suits the problem, and the order."""
 
 from patchtour.model import Changeovers, Furnace, NoWaitFlowShop
-from patchtour.report.excerpt import excerpt
+from patchtour.report.attribute_changes import AttributeChanges
+from patchtour.report.excerpt import by_campaign, by_job
+from patchtour.report.html.charts.attributes import attributes_figure
 from patchtour.report.html.charts.gantt import gantt_figures, job_colours
 from patchtour.report.html.charts.heatmap import heat_map
 from patchtour.report.html.charts.svg import Figure
@@ -9,10 +11,11 @@ from patchtour.report.html.charts.temperatures import temperature_figures
 from patchtour.report.html.charts.totals import totals_figure
 from patchtour.report.html.rendering import render
 from patchtour.report.summary import Summary
-from patchtour.report.wording import duration, number
+from patchtour.report.wording import duration
 
 _MOST_ROWS = 400
 _MANY_JOBS = 100
+_OWN_WIDTH = 80
 
 
 def plan_page(summary: Summary) -> str:
@@ -23,7 +26,8 @@ def plan_page(summary: Summary) -> str:
         headline=_headline(summary),
         bars=_bars(summary),
         figures=_figures(summary),
-        excerpt=excerpt(summary, _MOST_ROWS) if ordered else None,
+        campaigns=by_campaign(summary, _MOST_ROWS) if ordered else None,
+        excerpt=by_job(summary, _MOST_ROWS, _OWN_WIDTH) if ordered else None,
         colours=job_colours(summary.problem) if isinstance(summary.problem, NoWaitFlowShop) else [],
         took=duration(summary.solution.seconds),
     )
@@ -34,9 +38,9 @@ def _headline(summary: Summary) -> str:
     if cost is None:
         return summary.certainty
     if saving is None or saving <= 0:
-        return f"{summary.measure}: {number(cost)}"
+        return f"{summary.measure}: {summary.amount(cost)}"
     what = "makespan" if isinstance(summary.problem, NoWaitFlowShop) else "changeover cost"
-    return f"Saves {summary.share} of the {what}" if summary.share else f"Saves {number(saving)}"
+    return f"Saves {summary.share} of the {what}" if summary.share else f"Saves {summary.amount(saving)}"
 
 
 def _bars(summary: Summary) -> list[tuple[str, float, float]]:
@@ -61,7 +65,9 @@ def _figures(summary: Summary) -> list[Figure]:
         figures = temperature_figures(problem, listed, planned)
     else:
         assert isinstance(problem, Changeovers)
-        figures = [heat_map(problem, planned)]
+        changes = AttributeChanges.of(problem, planned)
+        figures = [attributes_figure(summary, changes)] if changes else []
+        figures.append(heat_map(problem, planned, summary.products))
     if len(problem) > _MANY_JOBS and summary.saving is not None:
         figures.append(totals_figure(problem, listed, planned))
     return figures

@@ -14,15 +14,13 @@ _PAD = 0xFF
 
 
 class Texts:
-    """Cells of text, stored end to end with a zero byte after each."""
+    """Cells of text, stored end to end with a zero byte after each. None may hold one."""
 
     def __init__(self, parts: Iterable[Sequence[str]]) -> None:
         self._data, edges = bytearray(), [np.zeros(1, dtype=np.int64)]
         for cells in parts:
             data = _encoded("\0".join(cells) + "\0")
             ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0) + 1
-            if len(ends) > len(cells):  # A cell holds a zero of its own.
-                ends = np.cumsum([len(_encoded(cell)) + 1 for cell in cells])
             edges.append(ends + len(self._data))
             self._data += data
         self._edges = np.concatenate(edges)

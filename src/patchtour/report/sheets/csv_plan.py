@@ -8,38 +8,47 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from patchtour.model import Problem
+from patchtour.model import Source
+from patchtour.model.labels import factorised
 from patchtour.model.numbers import Array, Ints, blocks, decimals_of, to_scaled
-from patchtour.report.plan_table import Cells, PlanTable
+from patchtour.report.own_columns import Cells
+from patchtour.report.plan_table import PlanTable
 from patchtour.report.sheets.byte_columns import Decimals, Texts, joined
+from patchtour.report.wording import plain
 
 # A spreadsheet runs a cell that starts with one of these, unless it is a number or a lone dash.
 _FORMULA = re.compile(r"(?![-+]?[\d.,]*(?:[eE][-+]?\d+)?\Z)\s*[-+=@]")
 _SUSPECT = re.compile(r"\0(?![-+]?[\d.,]*\0)\s*[-+=@]")
+_CONTROL = re.compile("[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\\x7f-\\x9f\\u202a-\\u202e\\u2066-\\u2069]")
+"""What could steer a terminal that shows the file. A cell may hold tabs and line breaks."""
+_ORDINARY = bytes([0, 9, 10, 13, *range(32, 127)])
 _BLOCK_BYTES = 1 << 21
 
 
-def write_csv(file: BinaryIO, problem: Problem, order: Ints) -> None:
-    sheet, decimal = PlanTable(problem, order), problem.source.decimal
-    separator = ";" if problem.source.separator == ";" or decimal == "," else ","
+def write_csv(file: BinaryIO, sheet: PlanTable, source: Source) -> None:
+    order, decimal = sheet.order, source.decimal
+    separator = ";" if source.separator == ";" or decimal == "," else ","
     header = csv_text([[heading] for heading in sheet.header], separator)
     places = np.arange(len(order))
     # Each column goes with the cell that it shows in each row.
     columns: list[tuple[Decimals | Texts, Ints]] = [(Decimals(places + 1), places)]
-    columns += [(_exact(cells, decimal) or _texts(cells, separator, decimal), order) for cells in sheet.own]
+    for own in sheet.own:
+        cells = own.cells if own.formats is None else own.texts(np.arange(len(own.cells)))
+        columns.append((_exact(cells, decimal) or _texts(cells, separator, decimal), order))
     for cells in sheet.added:
-        if isinstance(cells, np.ndarray):
+        if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
             columns.append((_exact(cells, decimal) or _rounded(cells, decimal), places))
-        else:  # The closing changeover, which only the last row has.
-            columns.append((_texts(["", cells[-1]], separator, decimal), (places + 1) // len(order)))
+        else:  # These have few different values, or none but in the last row.
+            different, which = factorised(list(cells))
+            columns.append((_texts(different, separator, decimal), which))
     # Excel garbles all but ASCII without a byte order mark. Other readers trip on one, so ASCII gets none.
     if not (header.isascii() and all(column.is_ascii for column, _ in columns)):
         file.write(codecs.BOM_UTF8)
     file.write(header.encode(errors="backslashreplace"))
     step = _BLOCK_BYTES // sum(column.width for column, _ in columns) + 1
     for begin in range(0, len(order), step):
-        cells = [column.block(shown[begin : begin + step]) for column, shown in columns]
-        file.write(joined(cells, separator, "\r\n"))
+        rows = [column.block(shown[begin : begin + step]) for column, shown in columns]
+        file.write(joined(rows, separator, "\r\n"))
 
 
 def csv_text(columns: Sequence[Cells], separator: str = ",", decimal: str = ".") -> str:
@@ -72,6 +81,12 @@ def _as_text(cells: Cells, decimal: str) -> Sequence[str]:
     return ["" if cell is None else _cell(cell, decimal) for cell in values]
 
 
+def _has_controls(joined: str) -> bool:
+    """Whether cells with NUL between them hold any other control character. Deleting bytes beats a search."""
+    rest = joined.encode(errors="backslashreplace").translate(None, _ORDINARY)
+    return bool(_CONTROL.search(rest.decode()))
+
+
 def _cell(cell: Any, decimal: str) -> str:
     return repr(cell).removesuffix(".0").replace(".", decimal) if isinstance(cell, float) else str(cell)
 
@@ -79,6 +94,9 @@ def _cell(cell: Any, decimal: str) -> str:
 def _guarded(cells: Sequence[str], separator: str) -> Sequence[str]:
     """Cells that stay whole and stay text. A column is searched at once, which is far faster than by cell."""
     joined = "\0".join(cells)
+    if joined.count("\0") >= len(cells) or _has_controls(joined):
+        cells = [_CONTROL.sub(lambda found: plain(found[0]), cell) for cell in cells]
+        joined = "\0".join(cells)
     if any(mark in joined for mark in "-+=@") and _SUSPECT.search(f"\0{joined}\0"):
         cells = [f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells]
     # A spreadsheet set to the other separator would split the cell, and might run the rest of it.

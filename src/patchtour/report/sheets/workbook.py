@@ -1,8 +1,11 @@
-"""The plan as a workbook: a sheet to hand to the line, and a summary."""
+"""Writing a workbook, in which text stays text and a cell keeps its display format."""
 
+import contextlib
 import datetime
 import math
 import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,9 +13,9 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
-from patchtour import __version__
-from patchtour.report.plan_table import PlanTable
-from patchtour.report.summary import Summary
+from patchtour.io.sources.number_formats import LOCAL_DATES, displayed, time_kind
+from patchtour.io.sources.sheet import GENERAL
+from patchtour.report.own_columns import Cells
 
 _MOST_CHARACTERS = 32_767
 _MOST_COLUMNS = 16_384
@@ -24,60 +27,89 @@ _MOMENTS = {
 }
 
 
-def write_workbook(file: BinaryIO, summary: Summary, folder: Path) -> None:
+@contextlib.contextmanager
+def new_workbook(file: BinaryIO, folder: Path) -> Iterator["OutputBook"]:
     # Rows go to scratch files as they are written, in the one folder that is known to be writable.
     with tempfile.TemporaryDirectory(prefix=".patchtour-", dir=folder) as scratch:
         settings = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True, "use_zip64": True}
-        book = _Book(file, settings)
-        book.add_plan(PlanTable(summary.problem, summary.order, typed=True))
-        book.add_summary(summary)
+        book = OutputBook(file, settings)
+        yield book
         try:
             book.close()
         except XlsxWriterException as error:
             raise OSError(str(error)) from error
 
 
-class _Book(xlsxwriter.Workbook):  # type: ignore[misc]
+class OutputBook(xlsxwriter.Workbook):  # type: ignore[misc]
     def __init__(self, file: BinaryIO, settings: dict[str, Any]) -> None:
         super().__init__(file, settings)
-        self._moments = {kind: self.add_format({"num_format": form}) for kind, form in _MOMENTS.items()}
+        self._styles: dict[str, Any] = {GENERAL: None}
 
-    def add_plan(self, sheet: PlanTable) -> None:
-        if len(sheet.header) > _MOST_COLUMNS:
-            raise OSError(f"A sheet holds {_MOST_COLUMNS:,} columns, not {len(sheet.header):,}. Use .csv")
-        page = self.add_worksheet("Plan")
+    def add_columns(self, name: str, columns: Sequence[tuple[str, Cells]]) -> None:
+        self.add_table(name, [heading for heading, _ in columns], [[(cells, None) for _, cells in columns]])
+
+    def add_table(
+        self, name: str, header: Sequence[str], parts: Iterable[Sequence[tuple[Cells, Cells | None]]]
+    ) -> None:
+        """Each part holds the next rows of each column: their cells, and any display formats."""
+        if len(header) > _MOST_COLUMNS:
+            raise OSError(f"A sheet holds {_MOST_COLUMNS:,} columns, not {len(header):,}. Use .csv")
+        page = self.add_worksheet(name)
         heading = self.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1C2733"})
-        for column, (title, cells) in enumerate(zip(sheet.header, next(sheet.parts()), strict=True)):
-            longest = max(len(str(cell)) for cell in (f"{title}  ", *cells[:200], *cells[-200:]))
-            page.set_column(column, column, min(longest + 2, 50))
+        for column, title in enumerate(header):
             self._put(page, 0, column, title, heading)
-        row = 0
-        for part in sheet.parts():
-            for values in zip(*(c.tolist() if isinstance(c, np.ndarray) else c for c in part), strict=True):
+        row, widths = 0, [len(title) + 2 for title in header]
+        for part in parts:
+            columns = [
+                list(
+                    zip(
+                        cells.tolist() if isinstance(cells, np.ndarray) else cells,
+                        repeat(GENERAL) if codes is None else codes,
+                        strict=False,
+                    )
+                )
+                for cells, codes in part
+            ]
+            for column, cells in enumerate(columns):
+                widths[column] = max(
+                    widths[column], *(len(displayed(*cell)) for cell in cells[:200] + cells[-200:])
+                )
+            for cells_of_row in zip(*columns, strict=True):
                 row += 1
-                for column, value in enumerate(values):
-                    self._put(page, row, column, value)
+                for column, (value, code) in enumerate(cells_of_row):
+                    self._put(page, row, column, value, self._style(value, code))
+        for column, width in enumerate(widths):
+            page.set_column(column, column, min(width + 2, 60))
         page.freeze_panes(1, 0)
-        page.autofilter(0, 0, row, len(sheet.header) - 1)
+        page.autofilter(0, 0, row, len(header) - 1)
         page.repeat_rows(0)
         page.set_landscape()
         page.fit_to_pages(1, 0)
         page.hide_gridlines(0)
         page.set_footer("&CPage &P of &N")
 
-    def add_summary(self, summary: Summary) -> None:
-        page = self.add_worksheet("Summary")
+    def add_facts(self, name: str, facts: Iterable[tuple[str, Any]]) -> None:
+        page = self.add_worksheet(name)
         label = self.add_format({"bold": True, "valign": "top"})
         value = self.add_format({"align": "left", "valign": "top", "text_wrap": True})
-        page.set_column(0, 0, 20)
+        page.set_column(0, 0, 24)
         page.set_column(1, 1, 90)
         page.hide_gridlines(2)
         page.fit_to_pages(1, 0)
-        for row, (name, fact) in enumerate(_facts(summary)):
-            self._put(page, row, 0, name, label)
+        for row, (title, fact) in enumerate(facts):
+            self._put(page, row, 0, title, label)
             self._put(page, row, 1, fact, value)
 
-    def _put(self, page: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    def _style(self, value: Any, code: str) -> Any:
+        if type(value) in _MOMENTS and not time_kind(code):
+            code = _MOMENTS[type(value)]
+        if code not in self._styles:
+            self._styles[code] = self.add_format(
+                {"num_format": LOCAL_DATES[code][0] if code in LOCAL_DATES else code}
+            )
+        return self._styles[code]
+
+    def _put(self, page: Any, row: int, column: int, value: Any, style: Any) -> None:
         """Write a cell by its type. The library's own `write` would make formulas and links of text."""
         if value is None or value == "":
             return
@@ -87,8 +119,10 @@ class _Book(xlsxwriter.Workbook):  # type: ignore[misc]
             isinstance(value, int) and abs(value) < 1e15
         ):
             page.write_number(row, column, value, style)
-        elif type(value) in self._moments:
-            page.write_datetime(row, column, value, self._moments[type(value)])
+        elif isinstance(value, datetime.timedelta):
+            page.write_number(row, column, value / datetime.timedelta(1), style)
+        elif type(value) in _MOMENTS:
+            page.write_datetime(row, column, value, style)
         else:  # This includes integers of more digits than a cell's number holds.
             _put_text(page, row, column, str(value).encode(errors="backslashreplace").decode(), style)
 
@@ -101,22 +135,3 @@ def _put_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
         page.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
     else:
         page.write_string(row, column, text, style)
-
-
-def _facts(summary: Summary) -> list[tuple[str, Any]]:
-    problem, solution = summary.problem, summary.solution
-    return [
-        ("Problem", problem.source.name),
-        ("Jobs", summary.subject),
-        (summary.measure, solution.cost),
-        ("As listed", "cannot be run" if summary.saving is None else summary.listed_cost),
-        ("Saving", summary.saving),
-        ("In words", summary.comparison),
-        ("Status", str(solution.status)),
-        ("How sure", f"{summary.certainty}. {summary.reason}"),
-        ("Lower bound", solution.lower_bound if math.isfinite(solution.lower_bound) else "none"),
-        ("Method", solution.method),
-        ("Seconds", round(solution.seconds, 3)),
-        *(("Note", notice) for notice in problem.notices),
-        ("Made with", f"patchtour {__version__}"),
-    ]

@@ -4,13 +4,14 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from patchtour.model import Progress
+from patchtour.model import Progress, Solution, Source
 from patchtour.model.problem import job_names
-from patchtour.report.excerpt import excerpt
+from patchtour.report.excerpt import LONG, Excerpt, by_campaign, by_job
 from patchtour.report.summary import Summary
 from patchtour.report.wording import at_most, duration, number, sentence
 
-_MOST_ROWS = 60
+_OWN_WIDTH = 44
+"""The characters that the user's other columns may take."""
 _MOST_NAMES = 12
 _WIDTH = 88
 
@@ -20,16 +21,29 @@ def plan(summary: Summary) -> list[str]:
     solution = summary.solution
     lines = [f"{summary.problem.source.name}: {summary.subject}", ""]
     if solution.cost is not None:
-        steps = excerpt(summary, _MOST_ROWS)
-        rows = table([steps.header, *steps.rows], steps.numeric)
-        if steps.left_out:
-            rows.insert(steps.gap + 1, f"... {steps.left_out:,} more jobs; -o plan.csv lists them all ...")
-        lines += [*rows, "", f"{summary.measure}: {number(solution.cost)}", summary.comparison]
+        lines += excerpt_lines(by_campaign(summary, LONG) or by_job(summary, LONG, _OWN_WIDTH))
+        lines += ["", f"{summary.measure}: {summary.amount(solution.cost)}", summary.comparison]
     return [
         *lines,
         *wrapped(f"{summary.certainty}. {summary.reason}"),
-        f"Method: {solution.method}, {duration(solution.seconds)}",
+        *origin(summary.problem.source, solution),
     ]
+
+
+def origin(source: Source, solution: Solution) -> list[str]:
+    """The files, unless the plan is named after the only one; and the method."""
+    is_named = [name.partition(".")[0] for name in source.files] in ([], [source.name.partition(".")[0]])
+    files = [] if is_named else [f"Input: {', '.join(source.files)}"]
+    return [*files, f"Method: {solution.method}, {duration(solution.seconds)}"]
+
+
+def excerpt_lines(excerpt: Excerpt) -> list[str]:
+    rows = table([excerpt.header, *excerpt.rows], excerpt.numeric)
+    if excerpt.left_out:
+        rows.insert(
+            excerpt.gap + 1, f"... {excerpt.left_out:,} more {excerpt.noun}; -o plan.csv lists them all ..."
+        )
+    return rows
 
 
 def brief(summary: Summary, *, kept: bool) -> list[str]:
@@ -52,7 +66,7 @@ def accepted(summary: Summary, reason: str) -> list[str]:
     cost = summary.solution.cost
     return [
         f"{summary.problem.source.name}: {summary.subject}",
-        *([] if cost is None else [f"{summary.measure}: {number(cost)}"]),
+        *([] if cost is None else [f"{summary.measure}: {summary.amount(cost)}"]),
         *wrapped(f"Accepted as {summary.solution.status}. {sentence(reason)}"),
     ]
 

@@ -74,20 +74,22 @@ def laminar_family(support: SupportGraph, families: int) -> LaminarFamily:
     end, next_end = np.empty((2, 2 * len(support.flow)), dtype=np.int64)
     end[::2], end[1::2] = support.tails, support.heads
     graph = _ShrunkGraph(end, next_end, support.flow.copy(), first_end, parent, current, frontier, pull)
-    nest = LaminarFamily(place[:families], begin, length, crossing, parts_crossing)
-    count = _merge_all(graph, nest)
-    return LaminarFamily(nest.place, begin[:count], length[:count], crossing[:count], parts_crossing[:count])
+    laminar = LaminarFamily(place[:families], begin, length, crossing, parts_crossing)
+    count = _merge_all(graph, laminar)
+    return LaminarFamily(
+        laminar.place, begin[:count], length[:count], crossing[:count], parts_crossing[:count]
+    )
 
 
 @kernel
-def _merge_all(graph: _ShrunkGraph, nest: LaminarFamily) -> int:
-    count = sets = len(nest.place)
+def _merge_all(graph: _ShrunkGraph, laminar: LaminarFamily) -> int:
+    count = sets = len(laminar.place)
     for family in range(count):
-        graph.current[family], nest.length[family], nest.parts_crossing[family] = family, 1, 2.0
+        graph.current[family], laminar.length[family], laminar.parts_crossing[family] = family, 1, 2.0
     edges = len(graph.flow)
     for at in range(2 * edges):
         if graph.end[at] != graph.end[at ^ 1]:
-            nest.crossing[graph.end[at]] += graph.flow[at >> 1]
+            laminar.crossing[graph.end[at]] += graph.flow[at >> 1]
     while True:
         sets, edges = _relink(graph, sets, edges)
         if edges == 0:
@@ -95,13 +97,13 @@ def _merge_all(graph: _ShrunkGraph, nest: LaminarFamily) -> int:
         before = count
         for at in range(sets):
             one = graph.current[at]
-            other = _inseparable(graph, nest, one) if graph.parent[one] == 0 else -1
+            other = _inseparable(graph, laminar, one) if graph.parent[one] == 0 else -1
             if other >= 0:
-                count = _merge(graph, nest, one, other, count)
+                count = _merge(graph, laminar, one, other, count)
         if count == before:
             one, other = _last_two(graph, sets)
-            count = _merge(graph, nest, one, other, count)
-    _lay_out(graph, nest, count)
+            count = _merge(graph, laminar, one, other, count)
+    _lay_out(graph, laminar, count)
     return count
 
 
@@ -126,13 +128,13 @@ def _relink(graph: _ShrunkGraph, sets: int, edges: int) -> tuple[int, int]:
 
 
 @subkernel
-def _inseparable(graph: _ShrunkGraph, nest: LaminarFamily, one: int) -> int:
+def _inseparable(graph: _ShrunkGraph, laminar: LaminarFamily, one: int) -> int:
     """A neighbour that has half the flow of either. No cut grows by putting the two on one side."""
     best, strongest, at = -1, 0.0, graph.first_end[one]
     while at >= 0:
         other = graph.end[at ^ 1]
         graph.pull[other] += graph.flow[at >> 1]
-        enough = 2 * graph.pull[other] + _EPSILON >= min(nest.crossing[one], nest.crossing[other])
+        enough = 2 * graph.pull[other] + _EPSILON >= min(laminar.crossing[one], laminar.crossing[other])
         if enough and graph.pull[other] > strongest and graph.parent[other] == 0:
             best, strongest = other, graph.pull[other]
         at = graph.next_end[at]
@@ -170,39 +172,39 @@ def _last_two(graph: _ShrunkGraph, sets: int) -> tuple[int, int]:
 
 
 @subkernel
-def _merge(graph: _ShrunkGraph, nest: LaminarFamily, one: int, other: int, count: int) -> int:
-    crossing, at = nest.crossing[one] + nest.crossing[other], graph.first_end[one]
+def _merge(graph: _ShrunkGraph, laminar: LaminarFamily, one: int, other: int, count: int) -> int:
+    crossing, at = laminar.crossing[one] + laminar.crossing[other], graph.first_end[one]
     while at >= 0:
         if graph.end[at ^ 1] == other:
             crossing -= 2 * graph.flow[at >> 1]
         at = graph.next_end[at]
     graph.parent[one] = graph.parent[other] = count
-    nest.crossing[count], nest.length[count] = crossing, nest.length[one] + nest.length[other]
-    nest.parts_crossing[count] = min(nest.crossing[one], nest.crossing[other])
+    laminar.crossing[count], laminar.length[count] = crossing, laminar.length[one] + laminar.length[other]
+    laminar.parts_crossing[count] = min(laminar.crossing[one], laminar.crossing[other])
     return count + 1
 
 
 @subkernel
-def _lay_out(graph: _ShrunkGraph, nest: LaminarFamily, count: int) -> None:
+def _lay_out(graph: _ShrunkGraph, laminar: LaminarFamily, count: int) -> None:
     """Give each set a stretch of places, inside its parent's."""
     filled, loose = graph.frontier, 0
     for one in range(count - 1, -1, -1):
         parent = graph.parent[one]
         if parent:
-            nest.begin[one], filled[parent] = filled[parent], filled[parent] + nest.length[one]
+            laminar.begin[one], filled[parent] = filled[parent], filled[parent] + laminar.length[one]
         else:
-            nest.begin[one], loose = loose, loose + nest.length[one]
-        filled[one] = nest.begin[one]
-        if one < len(nest.place):
-            nest.place[one] = nest.begin[one]
+            laminar.begin[one], loose = loose, loose + laminar.length[one]
+        filled[one] = laminar.begin[one]
+        if one < len(laminar.place):
+            laminar.place[one] = laminar.begin[one]
 
 
 @kernel
-def _list_members(nest: LaminarFamily, chosen: Ints, sizes: Ints, rows: PackedRows) -> None:
+def _list_members(laminar: LaminarFamily, chosen: Ints, sizes: Ints, rows: PackedRows) -> None:
     count = 0
     for row in range(len(chosen)):
-        begin, length, nodes = nest.begin[chosen[row]], nest.length[chosen[row]], 0
+        begin, length, nodes = laminar.begin[chosen[row]], laminar.length[chosen[row]], 0
         for family in range(len(sizes)):
-            if (begin <= nest.place[family] < begin + length) == (2 * length <= len(sizes)):
+            if (begin <= laminar.place[family] < begin + length) == (2 * length <= len(sizes)):
                 rows.words[count], count, nodes = family | WITHIN, count + 1, nodes + sizes[family]
         rows.limits[row] = nodes - 1

@@ -1,4 +1,4 @@
-"""Half-sum cuts (Caprara, Fischetti and Letchford, 2000), which take in combs, odd closed alternating trails
+"""{0, 1/2}-cuts (Caprara, Fischetti and Letchford, 2000), which take in combs, odd closed alternating trails
 and source-destination inequalities.
 
 Add up degree equations and subtour constraints so that the right-hand side is odd, halve, and round down.

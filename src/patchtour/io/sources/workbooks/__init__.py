@@ -80,7 +80,7 @@ class Workbook:
         store = CellStore(values, formats, is_number, np.zeros_like(is_number))
         if stored.merged:
             # The cells that a merged title covers are empty, but have an entry that says they are merged.
-            store = CellStore(*(np.append(field, field[:1]) for field in store))
+            store = CellStore._make([*(np.append(field, field[:1]) for field in store[:4]), True])
             texts = np.append(texts, texts[:1])
             self._spread(stored.merged, entries, row_places, column_places, store, where)
         lines = [GAP.join(row) for part in blocks(*entries.shape) for row in texts[entries[part]].tolist()]

@@ -1,41 +1,52 @@
 """OpenDocument spreadsheets, .ods (OASIS ODF 1.3).
 
-Rows and cells are cut from the XML by regular expressions, which is several times faster than parsing it.
-Most cells differ only in their value, so the rest of a cell's attributes is interpreted once.
+The XML is cut where each row and cell begins, and equal pieces are interpreted once. That is several times
+faster than parsing it.
 """
 
 import datetime
-import functools
 import re
 import zipfile
+from collections.abc import Callable
+from itertools import count
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from patchtour.io import limits
 from patchtour.io.sources.sheet import GENERAL, UNCALCULATED, ErrorValue
 from patchtour.io.sources.workbooks.ods_styles import OdsStyles
 from patchtour.io.sources.workbooks.stored import StoredSheet
 from patchtour.io.sources.workbooks.xml_text import unescaped
+from patchtour.model.numbers import Array, Ints
 
 _ATTRIBUTE = re.compile(r"""([\w.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _TABLE_PREFIX = re.compile(r"""xmlns:([\w.-]+)\s*=\s*["']urn:oasis:names:tc:opendocument:xmlns:table:""")
-_ATTRIBUTES = r"""((?:\s[^>"'/]*+(?:(?:"[^"]*+"|'[^']*+')[^>"'/]*+)*+)?)"""
-_NOT_CONTENT = re.compile(
-    r"<([\w.-]+:(?:annotation|frame|custom-shape|shapes|tracked-changes))[\s>].*?</\1>", re.S
+_ATTRIBUTES = r"""[^>"'/]*+(?:(?:"[^"]*+"|'[^']*+')[^>"'/]*+)*+"""
+_ELEMENT = re.compile(
+    rf"""([^>"'/]*+(?:(?<!:value=)(?:"[^"]*+"|'[^']*+')[^>"'/]*+)*+)(?:"([^"]*+)")?({_ATTRIBUTES})/?>"""
+    r"(?:<text:p>([^<&\r]*+)</text:p></(?=\w+:table-cell)|(.*))",
+    re.DOTALL,
 )
+"""A tag in three parts, with a cell's number in the middle. Then its plain text, or else its content."""
+_NOT_CONTENT = re.compile(r"<([\w.-]+:(?:annotation|frame|custom-shape))[\s>].*?</\1>", re.S)
 _PARAGRAPH = re.compile(r"<[\w.-]+:[ph](?:\s[^>]*)?(?<!/)>(.*?)</[\w.-]+:[ph]>", re.DOTALL)
 _MARKUP = re.compile(r"""<(?:[\w.-]+:(s|tab|line-break)\b(?:[^>]*:c=["'](\d{1,4}))?)?[^>]*>""")
 _DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _FALLBACK_FORMATS = {"percentage": "0.00%", "time": "[h]:mm:ss"}
 
 
-class _Attributes(NamedTuple):
-    """What a tag says. `repeats` and the spans are 1 where it says nothing."""
+class _Tag(NamedTuple):
+    """What the start of an element says, but for a cell's number."""
 
+    name: str
     own: dict[str, str]
     kind: str
+    style: str | None
     repeats: int
-    row_span: int
-    column_span: int
+    spans: tuple[int, ...]
+    """The rows and the columns of a merged cell."""
+    is_plain_text: bool
 
 
 class Ods:
@@ -50,68 +61,102 @@ class Ods:
         self._styles = OdsStyles(archive)
         if "<!" in text:
             text = re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
-        if any(name in text for name in (":annotation", ":frame", ":custom-shape", ":tracked-changes")):
-            text = _NOT_CONTENT.sub("", text)
-        prefix = re.escape((_TABLE_PREFIX.findall(text) or ["table"])[0])
-        self._tag = re.compile(
-            rf"<{prefix}:(table-cell|covered-table-cell|table-row|table-column){_ATTRIBUTES}"
-            rf"(?:/>|>(?:(?!\s*<{prefix}:(?:table|covered))((?:[^<]++|<(?!/{prefix}:))*+))?)"
-        )
+        prefix = found[1] if (found := _TABLE_PREFIX.search(text)) else "table"
+        self._opening = f"<{prefix}:"
         self.sheets: dict[str, bool] = {}
         self._bodies: dict[str, str] = {}
-        for table in re.finditer(rf"<{prefix}:table{_ATTRIBUTES}(/?)>", text):
-            own = _attributes(table[1]).own
+        opening, end = re.compile(rf"<{re.escape(prefix)}:table((?:\s{_ATTRIBUTES})?)(/?)>"), 0
+        while table := opening.search(text, end):
+            own = _tag(f"table {table[1]}").own
             end = table.end() if table[2] else text.index(f"</{prefix}:table>", table.end())
             name = own.get("name", f"Sheet{len(self.sheets) + 1}")
             self.sheets[name] = own.get("style-name") not in self._styles.hidden_tables
             self._bodies[name] = text[table.end() : end]
 
     def read(self, name: str) -> StoredSheet:
-        sheet, row, column, height, repeated = StoredSheet(), 0, 0, 0, 0
-        column_styles: list[str] = []
-        row_style = None
-        for found in self._tag.finditer(self._bodies[name]):
-            tag, text, content = found.groups()
-            before, _, rest = text.partition(':value="')
-            number, _, after = rest.partition('"')
-            own, kind, repeats, row_span, column_span = _attributes(before + after)
-            if tag == "table-cell":
-                if kind or content or "formula" in own:
-                    value = float(number) if number and kind != "error" else _value(own, kind, content or "")
-                    style = own.get("style-name") or row_style or "".join(column_styles[column : column + 1])
-                    code = self._styles.code(style) or _FALLBACK_FORMATS.get(kind, GENERAL)
-                    if repeats == height == 1:
-                        sheet.add(row, column, value, code)
-                    elif value != "":
-                        limits.refuse_copies(repeated := repeated + repeats * height, f'sheet "{name}"')
-                        for copy in range(repeats * height):
-                            sheet.add(row + copy // repeats, column + copy % repeats, value, code)
-                if row_span * column_span > 1:
-                    sheet.merged.append((row, column, row + row_span - 1, column + column_span - 1))
-            elif tag != "covered-table-cell":
-                sheet.hides_cells |= own.get("visibility", "visible") != "visible"
-                if tag == "table-row":
-                    row, height, row_style = row + height, repeats, own.get("default-cell-style-name")
-                    column = -repeats
-                else:
-                    room = limits.MAX_COLUMNS - len(column_styles)
-                    column_styles += [own.get("default-cell-style-name", "")] * min(repeats, room)
-            column += repeats
+        pieces = self._bodies[name].split(self._opening)[1:]
+        distinct = dict(zip(dict.fromkeys(pieces), count()))
+        which = np.fromiter(map(distinct.__getitem__, pieces), np.intp, len(pieces))
+        numbers: dict[str, int] = {}
+        tags: list[_Tag] = []
+        tag_of, values = [], []
+        for piece in distinct:
+            found = _ELEMENT.match(piece)
+            if found is None:
+                raise ValueError("a cell's tag is not closed")
+            before, number, after, text, content = found.groups()
+            if (at := numbers.get(key := before.removesuffix(":value=") + after)) is None:
+                at = numbers[key] = len(tags)
+                tags.append(_tag(key))
+            tag = tags[at]
+            tag_of.append(at)
+            if text and tag.is_plain_text:
+                values.append(text)
+            else:
+                values.append(float(number) if number and tag.kind != "error" else _value(tag, text, content))
+        tag_numbers = np.array(tag_of, dtype=np.intp)[which]
+        return self._laid_out(tags, tag_numbers, np.fromiter(values, object, len(values))[which], name)
+
+    def _laid_out(self, tags: list[_Tag], tag_of: Ints, values: Array, name: str) -> StoredSheet:
+        """Give each cell its place and its format, from the elements in the order of the file."""
+
+        def each(fact: Callable[[_Tag], Any], dtype: Any) -> Array:
+            return np.array(list(map(fact, tags)), dtype=dtype)[tag_of]
+
+        repeats, is_row = (
+            each(lambda tag: tag.repeats, np.int64),
+            each(lambda tag: tag.name == "table-row", bool),
+        )
+        widths = repeats * each(lambda tag: tag.name.endswith("table-cell"), bool)
+        row_tag = np.maximum.accumulate(np.arange(len(tag_of)) * is_row)
+        heights = repeats[row_tag]
+        rows, columns = (repeats * is_row).cumsum() - heights, widths.cumsum() - widths
+        columns -= columns[row_tag]
+        sheet = StoredSheet(
+            hides_cells=any(tag.own.get("visibility", "visible") != "visible" for tag in tags)
+        )
+        for at in np.flatnonzero(each(lambda tag: tag.spans != (1, 1), bool)).tolist():
+            top, left, (down, across) = int(rows[at]), int(columns[at]), tags[tag_of[at]].spans
+            sheet.merged.append((top, left, top + down - 1, left + across - 1))
+        filled = np.flatnonzero(each(lambda tag: tag.name == "table-cell", bool) & (values != ""))
+        copies = (widths * heights)[filled]
+        limits.refuse_copies(int(copies.sum(dtype=float)) - len(copies), f'sheet "{name}"')
+        source, copy = (
+            filled.repeat(copies),
+            np.arange(copies.sum()) - (copies.cumsum() - copies).repeat(copies),
+        )
+        rows, columns = rows[source] + copy // widths[source], columns[source] + copy % widths[source]
+        # A cell without a style of its own has that of its row, or else that of its column.
+        codes, styled = each(self._code, object), each(lambda tag: tag.style is not None, bool)
+        of_columns = np.flatnonzero(each(lambda tag: tag.name == "table-column", bool))
+        column_tag = np.append(of_columns, 0)[repeats[of_columns].cumsum().searchsorted(columns, "right")]
+        inherited = np.where(styled[row_tag[source]], row_tag[source], column_tag)
+        codes = codes[np.where(styled[source], source, inherited)]
+        fallback = each(lambda tag: _FALLBACK_FORMATS.get(tag.kind, GENERAL), object)[source]
+        sheet.rows, sheet.columns, sheet.values = rows.tolist(), columns.tolist(), values[source].tolist()
+        sheet.formats = np.where(codes == "", fallback, codes).tolist()
         return sheet
 
+    def _code(self, tag: _Tag) -> str:
+        return self._styles.code(tag.style or "") or ""
 
-@functools.lru_cache(maxsize=4096)
-def _attributes(text: str) -> _Attributes:
+
+def _tag(text: str) -> _Tag:
     pairs = [(name, unescaped(double or single)) for name, double, single in _ATTRIBUTE.findall(text)]
     own = dict(pairs)
     # LibreOffice marks an error by a second value type, in a namespace of its own.
     kind = "error" if ("value-type", "error") in pairs else own.get("value-type", "")
+    name = text.split(maxsplit=1)[0]
+    style = own.get("style-name" if name == "table-cell" else "default-cell-style-name")
     repeats = own.get("number-columns-repeated") or own.get("number-rows-repeated")
     counts = repeats, own.get("number-rows-spanned"), own.get("number-columns-spanned")
-    return _Attributes(own, kind, *(max(int(count or 1), 1) for count in counts))
+    times, *spans = (min(max(int(number or 1), 1), limits.MAX_ROWS) for number in counts)
+    plain = kind == "string" and not own.keys() & {"formula", "string-value"}
+    return _Tag(name, own, kind, style, times, tuple(spans), plain)
 
 
-def _value(own: dict[str, str], kind: str, content: str) -> Any:
+def _value(tag: _Tag, text: str | None, content: str) -> Any:
+    own, kind = tag.own, tag.kind
     if kind in ("float", "percentage", "currency") and "value" in own:
         return float(own["value"])
     if kind == "boolean":
@@ -123,13 +168,12 @@ def _value(own: dict[str, str], kind: str, content: str) -> Any:
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
         span = datetime.timedelta(days, hours=hours, minutes=minutes, seconds=round(seconds, 3))
         return -span if parts[1] else span
-    text = "\n".join(
-        unescaped(_MARKUP.sub(_spacing, part) if "<" in part else part)
-        for part in _PARAGRAPH.findall(content)
-    )
+    if text is None:
+        content = _NOT_CONTENT.sub("", content)
+        text = "\n".join(unescaped(_MARKUP.sub(_spacing, part)) for part in _PARAGRAPH.findall(content))
     if kind == "error" or ("formula" in own and text.startswith(("#", "Err:"))):
         return ErrorValue(text if text.startswith("#") else f"#{text or 'ERROR!'}")
-    if "formula" in own and not text and kind != "string" and not content:
+    if "formula" in own and not text and kind != "string" and ":p" not in (content or ":p"):
         return UNCALCULATED
     return own.get("string-value") or text
 

@@ -5,18 +5,19 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import olefile
 
 from patchtour.io.sources.sheet import UNCALCULATED
 from patchtour.io.sources.workbooks.stored import StoredSheet, Styles, error_value, rk_number
+from patchtour.model.numbers import Array, Ints
 
 _BEGIN, _END, _CONTINUE, _PASSWORD = 0x809, 0x0A, 0x3C, 0x2F
+_BRACKETS = _BEGIN, _END
 _SHEET, _DATE_MODE, _CODE_PAGE, _FORMAT, _STYLE, _SHARED_STRINGS = 0x85, 0x22, 0x42, 0x41E, 0xE0, 0xFC
 _NUMBER, _RK, _MANY_RK, _SHARED, _TEXT, _RICH_TEXT, _BOOLEAN = 0x203, 0x27E, 0xBD, 0xFD, 0x204, 0xD6, 0x205
 _FORMULA, _FORMULA_TEXT, _ROW, _COLUMNS, _MERGED = 0x06, 0x207, 0x208, 0x7D, 0xE5
-_HEADER, _CELL, _INTEGER_CELL, _REAL_CELL = (
-    struct.Struct(form).unpack_from for form in ("<HH", "<HHH", "<HHHi", "<HHHd")
-)
+_HEADER, _CELL, _REAL_CELL = (struct.Struct(form).unpack_from for form in ("<HH", "<HHH", "<HHHd"))
 
 
 class Xls:
@@ -35,7 +36,7 @@ class Xls:
         self._starts: dict[str, int] = {}
         self._strings: list[str] = []
         custom, styles = {}, []
-        for number, body, end in self._records(0):
+        for number, body, end in self._records(self._bodies(0)):
             if number == _PASSWORD:
                 raise ValueError("it needs a password")
             if number == _DATE_MODE:
@@ -57,35 +58,37 @@ class Xls:
         self._styles = Styles(styles, custom)
 
     def read(self, name: str) -> StoredSheet:
-        sheet, styles = StoredSheet(), self._styles
-        for number, body, end in self._records(self._starts[name]):
-            if number in (_RK, _SHARED):
-                row, column, style, bits = _INTEGER_CELL(body)
-                sheet.add(
-                    row, column, rk_number(bits) if number == _RK else self._strings[bits], styles[style]
-                )
-            elif number == _NUMBER:
-                row, column, style, value = _REAL_CELL(body)
-                sheet.add(row, column, value, styles[style])
-            elif number == _MANY_RK:
-                (row, first), (own, numbers) = (
-                    _HEADER(body),
-                    zip(*struct.iter_unpack("<Hi", body[4:-2]), strict=True),
-                )
-                sheet.rows += [row] * len(own)
-                sheet.columns += range(first, first + len(own))
-                sheet.values += map(rk_number, numbers)
-                sheet.formats += map(styles.__getitem__, own)
-            elif number in (_TEXT, _RICH_TEXT, _BOOLEAN, _FORMULA):
-                row, column, style = _CELL(body)
-                sheet.add(row, column, self._value(number, body), styles[style], number == _FORMULA)
-            elif number == _FORMULA_TEXT:
+        sheet, data, bodies = StoredSheet(), self._data, self._bodies(self._starts[name])
+        numbers, sizes = _gathered(data, bodies - 4, "<u2"), _gathered(data, bodies - 2, "<u2")
+        # The common records are read together. Each begins with its row, its column and its style.
+        for number in _RK, _SHARED, _NUMBER, _MANY_RK:
+            counts = np.where(numbers == number, (sizes - 6) // 6 if number == _MANY_RK else 1, 0)
+            first, step = (
+                bodies.repeat(counts),
+                np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts),
+            )
+            values = _gathered(data, first + 6 * step + 6, "<f8" if number == _NUMBER else "<i4").tolist()
+            sheet.rows += _gathered(data, first, "<u2").tolist()
+            sheet.columns += (_gathered(data, first + 2, "<u2") + step).tolist()
+            sheet.formats += map(
+                self._styles.__getitem__, _gathered(data, first + 6 * step + 4, "<u2").tolist()
+            )
+            meaning = self._strings.__getitem__ if number == _SHARED else rk_number
+            sheet.values += values if number == _NUMBER else map(meaning, values)
+        sheet.hides_cells = bool(
+            (_gathered(data, bodies[numbers == _ROW] + 12, "u1") & 0x20).any()
+            or (_gathered(data, bodies[numbers == _COLUMNS] + 8, "u1") & 1).any()
+        )
+        others = np.isin(numbers, (_TEXT, _RICH_TEXT, _BOOLEAN, _FORMULA, _FORMULA_TEXT, _MERGED))
+        for number, body, end in self._records(bodies[others]):
+            if number == _FORMULA_TEXT:
                 sheet.values[sheet.formulas[-1]] = self._text([body, *self._continued(end)], 2)
-            elif number in (_ROW, _COLUMNS):
-                sheet.hides_cells |= bool(body[12] & 0x20 if number == _ROW else body[8] & 1)
             elif number == _MERGED:
                 ranges = struct.iter_unpack("<4H", body[2:])
                 sheet.merged += [(top, left, bottom, right) for top, bottom, left, right in ranges]
+            else:
+                row, column, style = _CELL(body)
+                sheet.add(row, column, self._value(number, body), self._styles[style], number == _FORMULA)
         return sheet
 
     def _value(self, number: int, body: bytes) -> Any:
@@ -108,24 +111,38 @@ class Xls:
         length = int.from_bytes(first[:length_bytes], "little")
         return first[length_bytes : length_bytes + length].decode(self._encoding, "replace")
 
-    def _records(self, at: int) -> Iterator[tuple[int, bytes, int]]:
-        """The number, body and end of each record of the part that begins here, less any chart within it."""
+    def _bodies(self, at: int) -> Ints:
+        """Where each record's body begins, in the part that begins here, less any chart within it."""
         data, depth = self._data, 0
+        found: list[int] = []
         while True:
             number, size = _HEADER(data, at)
-            at += 4 + size
-            if number in (_BEGIN, _END):
+            if number in _BRACKETS:
                 depth += 1 if number == _BEGIN else -1
                 if depth <= 0:
-                    return
+                    return np.array(found, dtype=np.int64) + 4
             elif depth == 1:
-                yield number, data[at - size : at], at
+                found.append(at)
+            at += 4 + size
+
+    def _records(self, bodies: Ints) -> Iterator[tuple[int, bytes, int]]:
+        """The number, body and end of each of these records."""
+        for at in bodies.tolist():
+            number, size = _HEADER(self._data, at - 4)
+            yield number, self._data[at : at + size], at + size
 
     def _continued(self, at: int) -> Iterator[bytes]:
         """The records that carry on one that was too long."""
         while (header := _HEADER(self._data, at))[0] == _CONTINUE:
             at += 4 + header[1]
             yield self._data[at - header[1] : at]
+
+
+def _gathered(data: bytes, places: Ints, dtype: str) -> Array:
+    """The numbers that begin at these bytes."""
+    count = len(data) - np.dtype(dtype).itemsize + 1
+    found: Array = np.ndarray(count, dtype, data, strides=1)[places]
+    return found if dtype == "<f8" else found.astype(np.int64)
 
 
 def _strings(pieces: list[bytes]) -> Iterator[str]:
@@ -139,6 +156,10 @@ def _strings(pieces: list[bytes]) -> Iterator[str]:
                 return
         length, flags = piece[at] | piece[at + 1] << 8, piece[at + 2] if at + 2 < len(piece) else 0
         at, extra = at + 3, 0
+        if not flags and at + length <= len(piece):
+            at += length
+            yield piece[at - length : at].decode("latin-1")
+            continue
         for flag, size, each in (8, 2, 4), (4, 4, 1):  # Runs of fonts and phonetic guides follow the text.
             if flags & flag:
                 at, extra = at + size, extra + each * int.from_bytes(piece[at : at + size], "little")

@@ -7,7 +7,8 @@ than an XML parser. A sheet that has a cell in any other form goes through the X
 import datetime
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -20,8 +21,8 @@ from patchtour.io.sources.workbooks.stored import Range, StoredSheet, Styles
 from patchtour.io.sources.workbooks.xml_text import unescaped
 
 _PLAIN_CELL = re.compile(
-    r'<c r="([A-Z]{1,3})(\d{1,7})"([^>/]*>)(?:(<f)[^>/]*(?:/>|>[^<]*</f>))?'
-    r"(?:(?:<v>|<is><t[^>/]*>)([^<]*)(?:</v>|</t></is>)|<v ?/>)?</c>"
+    r'<c r="([A-Z]{1,3}+)([0-9]{1,7}+)"([^>]*+)(?<!/)>(?:(<f)[^>]*+(?:(?<=/)>|>[^<]*+</f>))?+'
+    r"(?:(?:<v>|<is><t[^>/]*>)([^<]*+)(?:</v>|</t></is>)|<v ?/>)?</c>"
 )
 _PLAIN_STRING = re.compile(r"<si><t[^>/]*>([^<]*)</t></si>")
 _MERGED = re.compile(r"<mergeCell\s[^>]*ref=[\"']([^\"']*)")
@@ -62,8 +63,9 @@ class Xlsx:
             if self._read_plain(stream, sheet := StoredSheet()):
                 return sheet
             stream.seek(0)
-            for cells in _parsed_rows(stream, sheet := StoredSheet()):
-                self._add(cells, sheet)
+            cells = _parsed_cells(stream, sheet := StoredSheet())
+            while batch := list(islice(cells, 10_000)):
+                self._add(list(zip(*batch, strict=True)), sheet)
             return sheet
 
     def _read_plain(self, stream: IO[bytes], sheet: StoredSheet) -> bool:
@@ -75,37 +77,38 @@ class Xlsx:
             if cut <= 0:
                 return False
             text, rest = block[:cut].decode(errors="replace"), block[cut:]
-            cells = _PLAIN_CELL.findall(text)
-            if len(cells) != text.count("</c>") or any(mark in text for mark in ("<!", ":c>", "\ufffd")):
+            pieces = _PLAIN_CELL.split(text)  # One flat list is quicker to make than a tuple for each cell.
+            has_bad_bytes, text = "\ufffd" in text, "".join(pieces[::6])
+            if has_bad_bytes or any(mark in text for mark in ("</c>", "<!", ":c>")):
                 return False
-            self._add(cells, sheet)
+            self._add([pieces[group::6] for group in range(1, 6)], sheet)
             sheet.hides_cells |= "hidden=" in text and bool(_HIDDEN.search(text))
             if ended := ended or "</sheetData>" in text:
                 sheet.merged += map(_range, _MERGED.findall(text))
         return ended
 
-    def _add(self, cells: list[_RawCell], sheet: StoredSheet) -> None:
-        if not cells:
-            return
-        letters, rows, attributes, formulas, texts = zip(*cells, strict=True)
+    def _add(self, fields: Sequence[Sequence[Any]], sheet: StoredSheet) -> None:
+        """Add some cells, given a list for each field of a `_RawCell`."""
+        letters, rows, attributes, formulas, texts = fields
         distinct = {text: dict(_ATTRIBUTE.findall(text)) for text in set(attributes)}
-        types = list(map({text: own.get("t", "n") for text, own in distinct.items()}.__getitem__, attributes))
-        codes = {text: self._styles[int(own.get("s") or 0)] for text, own in distinct.items()}
-        values = np.array(texts, dtype=object)
-        for kind in (kinds := set(types)):
-            chosen = np.array(types, dtype=object) == kind if len(kinds) > 1 else slice(None)
-            values[chosen] = self._values(kind, values[chosen].tolist())
+        which = np.fromiter(map({text: at for at, text in enumerate(distinct)}.get, attributes), np.intp)
+        kinds = [own.get("t", "n") for own in distinct.values()]
+        codes = [self._styles[int(own.get("s") or 0)] for own in distinct.values()]
+        values = np.fromiter(texts, object, len(texts))
+        for kind in set(kinds):
+            chosen = (np.array(kinds) == kind)[which]
+            values[chosen] = np.fromiter(self._values(kind, values[chosen].tolist()), object)
         for at in [at for at, mark in enumerate(formulas) if mark] if any(formulas) else ():
             sheet.formulas.append(len(sheet.values) + at)
-            if not texts[at] and types[at] not in ("str", "inlineStr"):
+            if not texts[at] and kinds[which[at]] not in ("str", "inlineStr"):
                 values[at] = UNCALCULATED
         sheet.rows += map({row: int(row) - 1 for row in set(rows)}.__getitem__, rows)
-        sheet.columns += map(column_index, letters)
+        sheet.columns += map({name: column_index(name) for name in set(letters)}.__getitem__, letters)
         sheet.values += values.tolist()
-        sheet.formats += map(codes.__getitem__, attributes)
+        sheet.formats += np.array(codes, dtype=object)[which].tolist()
 
     def _values(self, kind: str, texts: list[str]) -> list[Any]:
-        if "" in texts:
+        if not all(texts):
             values = iter(self._values(kind, list(filter(None, texts))))
             return [next(values) if text else "" for text in texts]
         if kind == "s":
@@ -123,8 +126,8 @@ class Xlsx:
         return [_text(_escaped_runs(item)) for item in ElementTree.fromstring(data).iterfind("{*}si")]
 
 
-def _parsed_rows(stream: IO[bytes], sheet: StoredSheet) -> Iterator[list[_RawCell]]:
-    """The cells of each row, by an XML parser. Merged ranges and hidden lines are noted on the sheet."""
+def _parsed_cells(stream: IO[bytes], sheet: StoredSheet) -> Iterator[_RawCell]:
+    """The cells, by an XML parser. Merged ranges and hidden lines are noted on the sheet."""
     row = 0
     for _, element in ElementTree.iterparse(stream):
         tag = element.tag.rpartition("}")[2]
@@ -144,7 +147,7 @@ def _parsed_rows(stream: IO[bytes], sheet: StoredSheet) -> Iterator[list[_RawCel
                 attributes = f's="{cell.get("s", "0")}" t="{cell.get("t", "n")}"'
                 cells.append((letters(column), place[0] + 1, attributes, cell.find("{*}f") is not None, text))
             element.clear()
-            yield cells
+            yield from cells
 
 
 def _escaped_runs(item: ElementTree.Element) -> str:

@@ -9,7 +9,7 @@ from patchtour.model.numbers import Array, Ints
 from patchtour.model.problem import job_names
 from patchtour.report.html.charts.png import data_url
 from patchtour.report.html.charts.svg import GREEN, LETTER, WIDTH, Axis, Drawing, Figure, ramp, spread
-from patchtour.report.plan_table import machine_names
+from patchtour.report.own_columns import machine_names
 from patchtour.report.wording import number, plain, shortened
 
 _COLOURS = [

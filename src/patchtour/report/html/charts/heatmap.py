@@ -5,6 +5,7 @@ import numpy as np
 from patchtour.model import Changeovers
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.model.problem import job_names
+from patchtour.report.campaigns import Campaigns, ProductNames
 from patchtour.report.html.charts.grid import MOST_CELLS, MOST_LABELS, CellGrid
 from patchtour.report.html.charts.svg import GREEN, Figure, ramp, spread
 from patchtour.report.wording import aligned, number
@@ -14,8 +15,8 @@ _PALETTE = [*ramp(["#fffaf0", "#fbd9a0", "#ee9158", "#b5382f"], _SHADES), "#3942
 _BLOCKED, _UNUSED = _SHADES, _SHADES + 1
 
 
-def heat_map(problem: Changeovers, order: Ints) -> Figure:
-    jobs, labels = _runs(problem, order)
+def heat_map(problem: Changeovers, order: Ints, products: ProductNames | None) -> Figure:
+    jobs, labels = _campaigns(problem, order, products)
     if len(jobs) <= MOST_CELLS:
         rows, columns, targets = jobs, jobs, labels
         caption = "Rows and columns are in the planned order, so the plan runs just above the diagonal."
@@ -51,14 +52,14 @@ def heat_map(problem: Changeovers, order: Ints) -> Figure:
     return Figure("Changeovers in the new order", caption, grid.drawing, legend)
 
 
-def _runs(problem: Changeovers, order: Ints) -> tuple[Ints, list[str]]:
-    """The jobs to show and their labels. Orders of one product that follow each other are shown as one."""
-    if problem.source.products is None:
+def _campaigns(problem: Changeovers, order: Ints, products: ProductNames | None) -> tuple[Ints, list[str]]:
+    """The jobs to show and their labels. A campaign is shown as one job."""
+    if products is None or (problem.source.products is None and len(products.names) == len(order)):
         return order, job_names(problem, order)
-    products = np.array(problem.source.products, dtype=object)[order]
-    begins = np.flatnonzero(np.r_[True, products[1:] != products[:-1]])
-    runs = zip(products[begins], np.diff(begins, append=len(order)), strict=True)
-    return order[begins], [f"{product} ({count})" if count > 1 else product for product, count in runs]
+    campaigns = Campaigns.of(products, order)
+    jobs = order[campaigns.begins]
+    sizes = zip(products[jobs], (campaigns.ends - campaigns.begins).tolist(), strict=True)
+    return jobs, [f"{product} ({count:,})" if count > 1 else product for product, count in sizes]
 
 
 def _ceiling(costs: Array) -> float:

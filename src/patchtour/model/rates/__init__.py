@@ -12,10 +12,22 @@ from patchtour.model.numbers import Array, Number
 
 
 class Rates:
-    """A cost per degree in bands: `values[k]` holds from `edges[k]` to `edges[k + 1]`.
+    """A cost per degree in bands of temperature, which must cover every temperature of the problem.
 
-    The bands must cover every temperature of the problem. The outer edges may be infinite.
+    Parameters
+    ----------
+    edges
+        The rising edges of the bands. The outer two may be infinite.
+    values
+        `values[k]` holds from `edges[k]` to `edges[k + 1]`.
 
+    Raises
+    ------
+    InputError
+        If the edges do not rise, or there is not one value for each band.
+
+    Examples
+    --------
     >>> Rates([0, 600, 1200], [2, 3.5])
     Rates([0, 600, 1200], [2.0, 3.5])
     """

@@ -1,0 +1,233 @@
+"""Changeovers from rules on the products' attributes. docs/rules.md defines what a rule means."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from patchtour.model.errors import InputError, suggestion
+from patchtour.model.labels import factorised
+from patchtour.model.numbers import MAX_MATRIX_JOBS, Array, Ints, Number, decimals_of
+
+COMBINATIONS = "sum", "max"
+BLANK_MEANINGS = "value", "any"
+
+_WILDCARDS = "*", ".*", "any"
+_DIRECTIONS = {"higher": 1, "lower": -1}
+
+Key = float | str
+"""A value as it is compared: a number, or text without its case and spacing. A blank is the empty text."""
+
+
+class Rule(NamedTuple):
+    """One row of a table of rules. `place` names it in messages."""
+
+    attribute: str
+    before: Any
+    after: Any
+    cost: Number
+    per_unit: Number
+    place: str
+
+
+@dataclass(frozen=True, eq=False)
+class Attribute:
+    """One attribute of the products. `costs[codes[p], codes[q]]` is what it adds to going from p to q."""
+
+    name: str
+    values: tuple[str, ...]
+    codes: Ints
+    costs: Array
+
+    def of(self, products: Ints) -> "Attribute":
+        """The attribute of another list of products, each of which is one of these."""
+        return replace(self, codes=self.codes[products])
+
+
+class RuleTable(NamedTuple):
+    """Items that agree in every attribute with a rule are one product."""
+
+    costs: Array
+    product_of_item: Ints
+    attributes: tuple[Attribute, ...]
+    notices: tuple[str, ...]
+    item_names: list[str] | None = None
+
+
+def rules_for_any_change(attributes: Sequence[str], place: str) -> list[Rule]:
+    return [Rule(name, "*", "*", 1, 0, place) for name in attributes]
+
+
+def by_attribute(rules: Sequence[Rule], known: Sequence[str]) -> dict[str, list[Rule]]:
+    """The rules of each attribute. A rule may leave out the unit in a name such as "Width (mm)"."""
+    spellings = {_plain(name.partition("(")[0]): name for name in known} | {
+        _plain(name): name for name in known
+    }
+    grouped: dict[str, list[Rule]] = {}
+    for rule in rules:
+        name = spellings.get(_plain(rule.attribute))
+        if name is None:
+            hint = suggestion(rule.attribute, known) or f" There are {', '.join(known[:12])}."
+            raise InputError(f'{rule.place}: there is no attribute "{rule.attribute}".{hint}')
+        grouped.setdefault(name, []).append(rule)
+    return grouped
+
+
+def tabulate(
+    columns: Mapping[str, Sequence[Any]],
+    rules: Mapping[str, list[Rule]],
+    combine: str,
+    blank: str | None,
+    place: Callable[[str, int], str],
+) -> RuleTable:
+    """The changeovers between items, from each attribute's values and rules. `place` names a cell."""
+    notices: list[str] = []
+    attributes = [_attribute(name, columns[name], own, blank, place, notices) for name, own in rules.items()]
+    product = np.zeros(len(attributes[0].codes), dtype=np.int64)
+    for attribute in attributes:
+        _, firsts, product = np.unique(product * len(attribute.values) + attribute.codes, True, True)
+    if len(firsts) > MAX_MATRIX_JOBS:
+        raise InputError(
+            f"The attributes make {len(firsts):,} different products; the limit is {MAX_MATRIX_JOBS:,}."
+        )
+    attributes = [attribute.of(firsts) for attribute in attributes]
+    parts = (each.costs[np.ix_(each.codes, each.codes)] for each in attributes)
+    costs = next(parts)
+    for part in parts:
+        (np.add if combine == "sum" else np.maximum)(costs, part, out=costs)
+    costs = _rounded(costs, decimals_of(*(each.costs for each in attributes)))
+    return RuleTable(costs, product, tuple(attributes), tuple(dict.fromkeys(notices)))
+
+
+def _attribute(
+    name: str,
+    cells: Sequence[Any],
+    rules: list[Rule],
+    blank: str | None,
+    place: Callable[[str, int], str],
+    notices: list[str],
+) -> Attribute:
+    written, which = factorised(cells)
+    keys, merged = factorised(list(map(_key, written)))
+    codes = merged[which]
+    if "" in keys and blank is None:
+        raise InputError(
+            f"{place(name, int((codes == keys.index('')).argmax()))} is blank. Give --blank-attribute value "
+            "if that is a value of its own, or --blank-attribute any if it matches all."
+        )
+    if len(keys) > MAX_MATRIX_JOBS:
+        raise InputError(f'"{name}" has {len(keys):,} different values; the limit is {MAX_MATRIX_JOBS:,}.')
+    sizes = np.array([key if isinstance(key, float) else math.nan for key in keys])
+    text = next(
+        (
+            written[int((merged == at).argmax())]
+            for at, key in enumerate(keys)
+            if key and isinstance(key, str)
+        ),
+        None,
+    )
+    costs, winner = np.zeros((len(keys), len(keys))), np.full((len(keys), len(keys)), -1, dtype=np.int32)
+    ranked = sorted(rules, key=_rank)
+    for number, rule in enumerate(ranked):
+        _check(rule, name, text)
+        matches = _matches(rule, keys, sizes, notices)
+        for other in np.unique(winner[matches & (winner >= 0)]).tolist():
+            if _rank(ranked[other]) == _rank(rule):
+                notices.append(
+                    f"{rule.place}: where this rule ties with that of {ranked[other].place}, the earlier one "
+                    "counts."
+                )
+        matches &= winner < 0
+        winner[matches] = number
+        before, after = np.nonzero(matches)
+        costs[matches] = (
+            rule.cost + rule.per_unit * np.nan_to_num(abs(sizes[after] - sizes[before]))
+            if rule.per_unit
+            else rule.cost
+        )
+    if blank == "any" and "" in keys:
+        costs[keys.index("")] = costs[:, keys.index("")] = 0
+    shown = {int(code): _shown(value) for code, value in zip(merged[::-1], written[::-1], strict=True)}
+    return Attribute(
+        name, tuple(shown[code] for code in range(len(keys))), codes, _rounded(costs, _decimals(rules, sizes))
+    )
+
+
+def _check(rule: Rule, name: str, text: Any) -> None:
+    if _key(rule.before) in _DIRECTIONS and _key(rule.after) in (*_WILDCARDS, *_DIRECTIONS):
+        raise InputError(f'{rule.place}: "{rule.before}" belongs under To.')
+    if rule.per_unit < 0:
+        raise InputError(f"{rule.place}: the cost per unit is {rule.per_unit:g}, but it cannot be negative.")
+    needs = (
+        f'"{rule.after}"' if _key(rule.after) in _DIRECTIONS else "a cost per unit" if rule.per_unit else None
+    )
+    if needs and text is not None:
+        raise InputError(f'{rule.place}: {needs} needs numbers, but "{name}" holds text such as "{text}".')
+
+
+def _rank(rule: Rule) -> int:
+    """0 for the most specific rules."""
+    from_any, after = _key(rule.before) in _WILDCARDS, _key(rule.after)
+    if after in _DIRECTIONS:
+        return 3 if from_any else 1
+    return 2 * (from_any + (after in _WILDCARDS))
+
+
+def _matches(rule: Rule, keys: list[Key], sizes: Array, notices: list[str]) -> Array:
+    """For each pair of values, whether the rule applies."""
+    sides = []
+    for value in rule.before, rule.after:
+        named = _key(value) not in (*_WILDCARDS, *_DIRECTIONS)
+        sides.append(
+            np.array([key == _key(value) for key in keys]) if named else np.ones(len(keys), dtype=bool)
+        )
+        if not sides[-1].any():
+            hint = suggestion(_shown(value), [key for key in keys if isinstance(key, str)])
+            notices.append(f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}.{hint}')
+    matches = sides[0][:, None] & sides[1]
+    if _rank(rule):
+        np.fill_diagonal(matches, False)
+    direction = _DIRECTIONS.get(str(_key(rule.after)))
+    return np.asarray(matches & (direction * (sizes - sizes[:, None]) > 0) if direction else matches)
+
+
+def _decimals(rules: list[Rule], sizes: Array) -> int | None:
+    """The decimal places of the costs that these rules give on paper."""
+    fixed, rates = (
+        np.array([getattr(rule, field) for rule in rules], dtype=float) for field in ("cost", "per_unit")
+    )
+    places = [decimals_of(fixed), decimals_of(rates), decimals_of(np.nan_to_num(sizes)) if rates.any() else 0]
+    known = [each for each in places if each is not None]
+    return max(known[0], known[1] + known[2]) if len(known) == 3 else None
+
+
+def _rounded(costs: Array, decimals: int | None) -> Array:
+    """Sums of short decimals, without the error that floats add to them."""
+    return costs if not decimals or decimals > 12 else costs.round(decimals)
+
+
+def _key(value: Any) -> Key:
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < 2**53:
+        return float(value)
+    text = _plain(str(value))
+    is_number = len(text) < 16 and text.removeprefix("-").replace(".", "", 1).isdecimal()
+    return float(text) if is_number else text
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def _shown(value: Any) -> str:
+    return (
+        f"{value:.15g}"
+        if isinstance(value, float) and value == value
+        else str(value)
+        if _key(value) != ""
+        else ""
+    )
