@@ -16,7 +16,7 @@ from benchmarks.harness import Table, duration
 from benchmarks.instances import uniform
 from benchmarks.startup import DEMO, ROOT
 
-# It runs under either version, so it uses the public interface alone. Each task is run once before it is timed.
+# It runs under either version, so it uses the public interface alone.
 TIMER = """
 import json, sys, time, numpy as np, patchtour as pt
 def seconds(task):

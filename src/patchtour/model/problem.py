@@ -89,7 +89,7 @@ class Problem(ABC):
         return self._between(before[:, None], after[None, :])
 
     def _whole_table(self) -> tuple[Array, float] | None:
-        """The problem's own array of all changeovers, if an `AtspInstance` can share it, and their largest size."""
+        """The array of all changeovers, if an `AtspInstance` can share it, and their largest size."""
         return None
 
     def _zeros(self, count: int) -> Array:

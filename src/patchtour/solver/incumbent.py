@@ -210,6 +210,10 @@ class TourIncumbent:
             self._bound, self._certificate = weight, certificate
             self._settle(method)
 
+    @property
+    def proven_bound(self) -> int:
+        return self._bound
+
     def _settle(self, method: str) -> None:
         if self._certificate is not None and self._bound >= self.cutoff:
             if self._bound >= self._target and self._is_part:

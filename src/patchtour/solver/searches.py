@@ -64,6 +64,10 @@ class Searches:
         """Leaves the incumbent unsettled only if the LP fails."""
         tours = self._tours
         self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, tours.atsp.size))
+        if self._orders.start is not None and time_sharing.is_far_from_a_proof(
+            tours.proven_bound, tours.cutoff
+        ):
+            self._improve_for(time_sharing.work_for(time_sharing.FROM_A_PLAN, tours.atsp.size))
         if tours.settled:
             return
         from patchtour.algorithms.branch_and_cut import BranchAndCut, LpFailure

@@ -19,6 +19,10 @@ QUICK_CHECK = 0.5
 
 HEAD_START = 0, 4e-5, 5e-8
 """Its work before the LP, as a polynomial in the nodes. With a good tour, most arcs can be ruled out."""
+FROM_A_PLAN = 0, 0, 5e-6
+"""Its further work before the LP, given an earlier plan for a hard table: the user wants the order soon."""
+HARD_GAP = 0.01
+"""A table is hard if a good tour lies this share above the assignment bound."""
 FIRST_SHARE = 0.15
 """Most tables are proven soon, and then more would only delay the proof."""
 WORK_FOR_A_SHARE = 5
@@ -40,6 +44,10 @@ BOUND_INTERVAL = 0.05
 
 def is_worth_branching(nodes: int, subtours: int) -> bool:
     return subtours <= FEW_SUBTOURS * math.log(nodes)
+
+
+def is_far_from_a_proof(bound: float, cutoff: int) -> bool:
+    return cutoff - bound > HARD_GAP * abs(cutoff)
 
 
 def work_for(polynomial: tuple[float, float, float], nodes: int) -> float:

@@ -107,7 +107,7 @@ def test_a_reversal_undoes_what_no_swap_can():
 def test_greedy_tours_differ_and_beat_random_ones(kind, size, seed):
     graph, random = graph_of(random_weights(kind, size, seed)), np.random.default_rng(seed)
     tours = np.full((8, size), 2**30, np.int32)
-    greedy_tours(graph, tours, streams(random, 8), np.empty(size, np.int32))
+    greedy_tours(graph, tours, streams(random, 8), np.empty(size, np.int32), np.empty(0, np.int32), 1)
     assert len(np.unique(tours, axis=0)) == 8
     at_random = sum(total(graph.costs, random.permutation(size)) for _ in tours)
     assert sum(total(graph.costs, tour) for tour in tours) < at_random / 2

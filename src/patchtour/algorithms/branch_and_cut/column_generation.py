@@ -89,7 +89,7 @@ class ColumnGeneration:
             node.closing = priced.duals
         elif node is self._root and (self._best is None or priced.value > self._best.value):
             self._best = priced
-            # Each round of reduced-cost fixing costs the checker a pass over the arcs, so wait until the gap has halved.
+            # Each fixing costs the checker a pass over the arcs, so wait until the gap has halved.
             if len(self.arcs) > 20 * len(self._network) and self.gap - priced.value < self._narrowed_at / 2:
                 self._narrow()
         return priced

@@ -26,13 +26,19 @@ _AROUND_A_BATCH = 25_000
 
 
 class GeneticAlgorithm:
-    """Offers each record that a population sets to `best`."""
+    """Offers each record that a population sets to `best`.
+
+    With `stray`, the founders follow the best tour but for about one arc in so many, and converge sooner.
+    """
 
     def __init__(
-        self, graph: CandidateGraph, best: BestTour, random: np.random.Generator, threads: int
+        self, graph: CandidateGraph, best: BestTour, random: np.random.Generator, threads: int, stray: int = 0
     ) -> None:
         size = len(graph.costs)
         self._graph, self._best, self._random = graph, best, random
+        self._stray, self._guide = stray, np.empty(size if stray else 0, np.int32)
+        if stray:
+            self._guide[best.tour] = np.roll(best.tour, -1)
         self._founders = WorkerPool(threads, partial(IteratedSearchMemory.empty, size), size * (1000 + size))
         self._breeders = WorkerPool(threads, partial(CrossoverMemory.empty, size), size * (50 + size // 10))
 
@@ -53,7 +59,9 @@ class GeneticAlgorithm:
         return self._founders.work + self._breeders.work, matched
 
     def _found(self, tours: Nodes, random: Ints, memory: IteratedSearchMemory, rows: slice) -> int:
-        work = greedy_tours(self._graph, tours[rows], random[rows], memory.path.nodes)
+        work = greedy_tours(
+            self._graph, tours[rows], random[rows], memory.path.nodes, self._guide, self._stray
+        )
         return work + iterated_local_search(
             self._graph, memory, tours[rows], random[rows], 0, _FOUNDERS_DEPTH
         )

@@ -11,8 +11,13 @@ _SAMPLE = 4000
 
 
 @kernel
-def greedy_tours(graph: CandidateGraph, tours: Nodes, streams: Ints, position: Nodes) -> int:
-    """Fill each row by going on to a free node that is near, as a rule the nearest. Returns the work."""
+def greedy_tours(
+    graph: CandidateGraph, tours: Nodes, streams: Ints, position: Nodes, guide: Nodes, stray: int
+) -> int:
+    """Fill each row by going on to a free node that is near, as a rule the nearest. Returns the work.
+
+    Where `guide` has a successor for each node, that is taken if it is free, but for one time in `stray`.
+    """
     size, work = len(position), 0
     for row in range(len(tours)):
         nodes, random = tours[row], streams[row]
@@ -24,7 +29,9 @@ def greedy_tours(graph: CandidateGraph, tours: Nodes, streams: Ints, position: N
         # The free nodes are those after `rank`, in a random order, which breaks ties and makes a sample.
         for rank in range(1, size):
             node, nearest = nodes[rank - 1], -1
-            for slot in range(graph.candidates.shape[1]):
+            if len(guide) and position[guide[node]] >= rank and draw(random, stray):
+                nearest = position[guide[node]]
+            for slot in range(graph.candidates.shape[1] if nearest < 0 else 0):
                 if position[graph.candidates[node, slot]] >= rank:
                     nearest = position[graph.candidates[node, slot]]
                     if draw(random, np.int64(4)):

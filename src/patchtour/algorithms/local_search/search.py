@@ -74,7 +74,8 @@ class LocalSearch:
 POPULATIONS = (16, 32, 64, 128, 256, 512)
 _DEPTH = 6
 _ITERATED_PER_NODE = 8_000
-_REPAIR_PER_NODE = 200_000
+_NEAR_POPULATIONS = (24, 6), (64, 4), (128, 4)
+"""Around an earlier plan: each one's size, and one in how many of the plan's arcs its founders leave."""
 _LONGEST_CALL = 100_000_000
 _AROUND_A_CALL = 30_000
 
@@ -109,7 +110,7 @@ class Strategy:
             before = best.score
             wider = yield from self._reorder_segments(graph, count)
             work, matched = yield from GeneticAlgorithm(wider, best, self._random, self._threads).run(count)
-            # Where crossover finds nothing, as in very sparse graphs, iterated local search goes on while it pays.
+            # Where crossover finds nothing, as in very sparse graphs, kicking goes on while it pays.
             crossover_failed = best.score == before
             while (yield from self._iterate(wider, work // 10)) and crossover_failed:
                 pass
@@ -134,10 +135,18 @@ class Strategy:
         return best.score < before
 
     def _resume(self, graph: CandidateGraph, earlier: Ints) -> Iterator[int]:
-        """An earlier plan is good but for a few places, so repair it before anything starts afresh."""
-        repair = Strategy(BestTour(self._best.weights, earlier), self._random, self._threads)
-        for work in repair._iterate(graph, _REPAIR_PER_NODE * len(earlier)):
-            self._best.offer(repair._best.tour)
+        """An earlier plan is good but for a few places, so search near it before anything starts afresh."""
+        near = BestTour(self._best.weights, earlier)
+        tasks = chain(
+            Strategy(near, self._random, self._threads)._iterate(graph, _ITERATED_PER_NODE * len(earlier)),
+            chain.from_iterable(
+                GeneticAlgorithm(graph, near, self._random, self._threads, stray).run(count)
+                for count, stray in _NEAR_POPULATIONS
+            ),
+        )
+        for work in tasks:
+            if near.score < self._best.score:
+                self._best.offer(near.tour)
             yield work
 
     def _find_any_tour(self, leaving: Ints, entering: Ints) -> Iterator[int]:

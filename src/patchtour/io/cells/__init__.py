@@ -78,6 +78,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
+    if cell.isascii() and cell.isdigit() and len(cell) < 16:  # Most cells, and ten times sooner.
+        return False
     return parse(cell)[1] == TEXT
 
 

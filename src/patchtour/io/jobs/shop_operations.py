@@ -11,21 +11,7 @@ from patchtour.io.messages import quoted, some
 from patchtour.io.options import Options
 from patchtour.model import InputError
 
-_STEP = frozenset(
-    [
-        "step",
-        "op",
-        "operation",
-        "sequence",
-        "seq",
-        "stage",
-        "position",
-        "pos",
-        "schritt",
-        "arbeitsgang",
-        "vorgang",
-    ]
-)
+_STEP = frozenset("step op operation sequence seq stage position pos schritt arbeitsgang vorgang".split())
 _MACHINE = vocabulary.MACHINE - _STEP - {"m", "process"} | {"resource", "workcenter", "center", "centre"}
 _TIME = vocabulary.COST - {"setup", "changeover", "rustzeit", "weight", "value", "price", "cost", "costs"}
 _NUMBERING = vocabulary.NAME | {"work"}

@@ -8,42 +8,8 @@ from patchtour.io.cells.grid import Grid, carried
 from patchtour.io.layout import vocabulary
 
 _OTHER_UNITS = frozenset(
-    [
-        "pcs",
-        "pc",
-        "pieces",
-        "piece",
-        "ea",
-        "each",
-        "units",
-        "stk",
-        "stück",
-        "st",
-        "kg",
-        "g",
-        "t",
-        "to",
-        "l",
-        "ltr",
-        "litres",
-        "liters",
-        "ml",
-        "m²",
-        "m2",
-        "m³",
-        "m3",
-        "sqm",
-        "mm",
-        "cm",
-        "%",
-        "h:mm",
-        "hh:mm",
-        "date",
-        "text",
-        "cases",
-        "boxes",
-        "pallets",
-    ]
+    "pcs pc pieces piece ea each units stk stück st kg g t to l ltr litres liters ml m² m2 m³ m3 sqm "
+    "mm cm % h:mm hh:mm date text cases boxes pallets".split()
 )
 _PARTIAL = vocabulary.START | vocabulary.END | vocabulary.TEMPERATURE | vocabulary.CALENDAR | vocabulary.COST
 

@@ -15,23 +15,7 @@ _AXES = {"x": "x", "easting": "x", "y": "y", "northing": "y", "z": "z"}
 _AXES |= dict.fromkeys(("lat", "latitude", "latitud", "breitengrad"), "latitude")
 _AXES |= dict.fromkeys(("lon", "lng", "long", "longitude", "longitud", "langengrad"), "longitude")
 _BESIDE_AN_AXIS = frozenset(
-    [
-        "coord",
-        "coordinate",
-        "coordinates",
-        "koordinate",
-        "pos",
-        "position",
-        "mm",
-        "cm",
-        "m",
-        "km",
-        "in",
-        "deg",
-        "degrees",
-        "°",
-        "gps",
-    ]
+    "coord coordinate coordinates koordinate pos position mm cm m km in deg degrees ° gps".split()
 )
 _SYSTEMS = ("latitude", "longitude"), ("x", "y", "z"), ("x", "y")
 _EARTH_RADIUS = 6371.0088

@@ -15,17 +15,7 @@ from patchtour.model import InputError
 from patchtour.model.rules import Rule
 
 _ATTRIBUTE = frozenset(
-    [
-        "attribute",
-        "attributes",
-        "property",
-        "characteristic",
-        "feature",
-        "parameter",
-        "merkmal",
-        "attribut",
-        "eigenschaft",
-    ]
+    "attribute attributes property characteristic feature parameter merkmal attribut eigenschaft".split()
 )
 _PER_UNIT = frozenset(["per", "pro", "je", "par", "perunit"])
 
