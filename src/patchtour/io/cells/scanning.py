@@ -170,12 +170,15 @@ class Columns:
         self._raw = np.frombuffer(encoded(GAP + GAP.join(lines) + GAP), dtype=np.uint8)
         gaps = np.flatnonzero(self._raw == 0)
         self._before, self._after = gaps[:-1].reshape(-1, width), gaps[1:].reshape(-1, width)
+        self._latest: dict[int, tuple[Ints, list[str]]] = {}
 
     def texts(self, column: int, rows: Ints) -> list[str]:
-        text = b"".join(self._pieces(column, rows)).decode(errors="surrogatepass")
-        found = text.split(GAP)
-        found.pop()
-        return found
+        """The list may be returned again, so it must not be changed."""
+        if column not in self._latest or not np.array_equal(self._latest[column][0], rows):
+            found = b"".join(self._pieces(column, rows)).decode(errors="surrogatepass").split(GAP)
+            found.pop()
+            self._latest[column] = rows.copy(), found
+        return self._latest[column][1]
 
     def scan(self, column: int) -> Scan:
         rows = np.arange(len(self._before))
