@@ -15,8 +15,10 @@ if TYPE_CHECKING:
         NoWaitFlowShop,
         Progress,
         Rates,
+        Schedule,
         Solution,
         Status,
+        Workload,
     )
     from patchtour.solver import solve
 
@@ -29,9 +31,11 @@ __all__ = [
     "NoWaitFlowShop",
     "Progress",
     "Rates",
+    "Schedule",
     "Solution",
     "Status",
     "Verdict",
+    "Workload",
     "read",
     "solve",
     "solve_many",

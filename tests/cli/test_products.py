@@ -61,7 +61,7 @@ def test_yesterdays_plan_in_any_form(run, folder, suffix):
     assert run(f"{RULES} --from-plan old.{suffix} --time-limit 0 --json").results[0]["cost"] == first["cost"]
     orders = folder / "rules" / "orders.csv"
     orders.write_text(orders.read_text().replace("B-203", "B-999"))
-    assert "7 jobs kept, 1 gone and 1 new" in run(f"{RULES} --from-plan old.{suffix} --output-dir plans").err
+    assert "7 jobs kept and 1 new" in run(f"{RULES} --from-plan old.{suffix} --output-dir plans").err
     assert (folder / "plans" / "orders.json").exists()
 
 

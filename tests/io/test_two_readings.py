@@ -1,6 +1,7 @@
 """Inputs that could be taken for another problem: each is read rightly, or refused with the reason."""
 
 import io
+import re
 import shlex
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from slow import held_karp
-from workbooks import FORMATS, Error, Page
+from workbooks import FORMATS, Error, Formatted, Page
 
 import patchtour as pt
 from patchtour.cli.arguments import reading_options
@@ -227,3 +228,79 @@ def test_a_dressed_table_costs_the_same_or_is_refused(seed, count, ways, kind):
     else:
         assert not ways & {"error", "hole"}
         assert held_karp(problem.costs.tolist(), problem.cyclic) == held_karp(costs)
+
+
+RULE = "Attribute,From,To,Minutes"
+
+
+@pytest.mark.parametrize(
+    ("rules", "outcome"),
+    [
+        (f"{RULE},Increment\nShade,*,lower,15,3", 39),
+        (f"{RULE},Extra\nShade,*,lower,15,3", "Extra.*not used"),
+        (f"{RULE},Per 10 units\nShade,*,lower,15,3", "one unit"),
+        ("Attribute,From,To,Hours,Minutes per unit\nShade,*,lower,1,3", "different units"),
+        (f"{RULE},Active\nShade,*,lower,15,yes\nShade,*,higher,5,no", "Active.*yes or no"),
+        (f"Line,{RULE}\nL1,Shade,*,*,10\nL2,Shade,*,*,20", "several sets"),
+        (f"{RULE}\nShade,all,lower,15", r"\* for any other"),
+        (f"{RULE}\nAllergen,nuts,*,90", "nuts, milk.*one value"),
+        (f"{RULE},Per unit\nWidth,*,lower,0,1", 300),
+    ],
+)
+def test_no_part_of_a_rule_is_dropped_in_silence(read, saved, rules, outcome):
+    jobs = 'Order,Shade,Width,Allergen\nA,1,900 mm,nuts\nB,9,1200mm,"nuts, milk"\n'
+    try:
+        problem = read(jobs, rules=saved(rules, "rules.csv"))
+    except pt.InputError as error:
+        said, cost = str(error), None
+    else:
+        said, cost = " ".join(problem.notices), problem.cost([0, 1])
+    assert re.search(outcome, said) if isinstance(outcome, str) else cost == outcome
+
+
+@pytest.mark.parametrize(
+    ("text", "cost"),
+    [
+        ("Suivant \\ Précédent,A,B\nA,0,1\nB,2,0", 2),
+        ("Siguiente / Anterior,A,B\nA,0,1\nB,2,0", 2),
+        ("Do \\ Z,A,B\nA,0,1\nB,2,0", 2),
+        ("Minutes to switch from row to column,A,B\nA,0,1\nB,2,0", 1),
+        ("Time to change from,A,B\nA,0,1\nB,2,0", 1),
+        ("SETUP_TO,SETUP_FR,DURATION\nA,B,1\nB,A,2", 2),
+        ("Product,Previous product,Setup\nA,B,1\nB,A,2", 2),
+        ("From,To,Setup time,MEINS\nA,B,2,H\nB,A,30,MIN", 120),
+        (",A,B\nA,0,0 days 00:12:00\nB,1 Std. 3 Min.,0", 12),
+    ],
+)
+def test_the_changeover_from_a_to_b(read, text, cost):
+    problem = read(text)
+    assert problem.costs[problem.names.index("A"), problem.names.index("B")] == cost
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("From,To,Minutes,Allowed\nA,B,1,No\nB,A,9,Yes", "yes or no"),
+        ("From,To,Minutes\nA,B,1\nB,A,9\nA,any,3", "wildcard"),
+        ("Hole,X (mm),Y (cm)\nA,0,0\nB,3,4", "different units"),
+        (",A,B,Unit\nA,0,12,min\nB,2,0,h", "unit"),
+        ("Order,Start,End\nA,20261201,20261203\nB,20261205,20261208", "dates"),
+        (
+            "Auftrag;Vorgang;Arbeitsplatz;Dauer\nA;10;Säge;1\nA;20;Bohren;5\nB;10;Bohren;1\nB;20;Säge;2",
+            "not a flow shop",
+        ),
+    ],
+)
+def test_what_would_change_the_problem_is_refused(refusal, text, words):
+    assert words in refusal(text)
+
+
+def test_units_in_display_formats(read):
+    page = Page([[None, "A", "B"], ["A", 0, Formatted(2, '0 "h"')], ["B", Formatted(30, '0 "min"'), 0]])
+    assert read(page.save("xlsx")).cost([0, 1]) == 150
+
+
+def test_a_misspelt_product_does_not_vanish_under_a_wildcard(read):
+    rows = "From,To,Minutes\n*,*,10\nBlak,*,90\nBlack,White,5\n"
+    assert 'Did you mean "Black"' in " ".join(read(rows, jobs=["Black", "White"]).notices)
+    assert 'Did you mean "White"' in " ".join(read(rows, jobs=["Black", "White"], now="Whit").notices)

@@ -19,6 +19,8 @@ SIGNATURES = {
     "Changeovers": f"costs, *, {ROUTE}, initial=None",
     "Furnace": f"start, end, *, heating=1, cooling=1, initial=None, final=None, {ROUTE}",
     "NoWaitFlowShop": "times, *, first=None, last=None, names=None",
+    "Workload": "changeovers, run, *, release=None, due=None, weight=1, deadline=None, precedences=(), "
+    "times=None, objective='lateness', price=None",
     "Rates": "edges, values",
     "Changeovers.cost": "self, order",
     "read": "path, **options",
@@ -43,6 +45,7 @@ SIGNATURES = {
 FIELDS = {
     "Progress": "cost lower_bound method seconds",
     "Solution": "order cost lower_bound gap status method seconds certificate names",
+    "Schedule": "orders start finish lateness makespan changeover bound",
     "Verdict": "accepted reason",
     "theory.Analysis": "verdict reason conditions counterexample assignment density scheme reordering",
     "theory.Condition": "statement holds witness",

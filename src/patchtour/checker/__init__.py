@@ -4,17 +4,19 @@ It recomputes the order's cost, rebuilds a lower bound from the certificate, and
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
 from patchtour.checker.rejected import Rejected, require
 from patchtour.checker.tables import TABLE_CERTIFICATES, table_bounds
-from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Solution, Status
+from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Solution, Status, Workload
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.matrix import TwoScales
+from patchtour.model.certificates.scheduling import ChangeoversAlone
 from patchtour.model.numbers import CEILING, Ints, Number
 from patchtour.model.problem import Problem
+from patchtour.model.workload.scaled import ScaledWorkload
 
 __all__ = ["Verdict", "verify"]
 
@@ -44,7 +46,7 @@ class Verdict:
         return f"{'accepted' if self.accepted else 'rejected'}: {self.reason}"
 
 
-def verify(problem: Problem | Any, solution: Solution) -> Verdict:
+def verify(problem: Problem | Workload | Any, solution: Solution) -> Verdict:
     """Check a solution against a problem, taking none of its numbers on trust.
 
     Parameters
@@ -73,21 +75,59 @@ def verify(problem: Problem | Any, solution: Solution) -> Verdict:
     """
     if not isinstance(solution, Solution):
         raise InputError(f"solution must be a Solution; found a {type(solution).__name__}.")
-    problem = problem if isinstance(problem, Problem) else Changeovers(problem)
+    problem = problem if isinstance(problem, Problem | Workload) else Changeovers(problem)
     try:
-        return _check(problem, solution)
+        known = isinstance(solution.status, str) and solution.status in list(Status)
+        require(known, f"{solution.status!r} is not a status")
+        require(solution.status != Status.UNKNOWN, "there is neither an order nor a proof that none exists")
+        has_order = solution.order is not None or solution.cost is not None
+        require(
+            solution.status != Status.INFEASIBLE or not has_order,
+            "it has an order, yet says that none exists",
+        )
+        return (
+            _check_workload(problem, solution) if isinstance(problem, Workload) else _check(problem, solution)
+        )
     except (Rejected, InputError) as rejection:
         return Verdict(False, str(rejection))
 
 
-def _check(problem: Problem, solution: Solution) -> Verdict:
-    known = isinstance(solution.status, str) and solution.status in list(Status)
-    require(known, f"{solution.status!r} is not a status")
-    require(solution.status != Status.UNKNOWN, "there is neither an order nor a proof that none exists")
+def _check_workload(workload: Workload, solution: Solution) -> Verdict:
+    from patchtour.checker import scheduling
+
+    scaled, certificate = workload._scaled, solution.certificate
     if solution.status == Status.INFEASIBLE:
-        require(
-            solution.order is None and solution.cost is None, "it has an order, yet says that none exists"
+        require(solution.schedule is None, "it has a schedule, yet says that none exists")
+        if isinstance(certificate, ChangeoversAlone):
+            return _check(_changeovers_alone(scaled), replace(solution, certificate=certificate.inner))
+        scheduling.check_infeasible(scaled, certificate)
+        return Verdict(True, "the certificate proves that no plan keeps every rule", bound_checked=True)
+    orders, aims = scheduling.checked_plan(workload, solution)
+    if solution.status == Status.FEASIBLE:
+        return Verdict(
+            True, "the plan keeps every rule and has the stated figures; its bounds were not checked"
         )
+    if isinstance(certificate, ChangeoversAlone):
+        require(scaled.hinges_on_changeovers(orders), "more than the changeovers counts in this plan")
+        _check_optimal(_changeovers_alone(scaled), scaled.as_one_order(orders), certificate.inner)
+    else:
+        scheduling.check_optimal(scaled, aims, certificate)
+    return Verdict(
+        True,
+        "the plan keeps every rule and has the stated figures, and the certificate proves that none is "
+        "better",
+        bound_checked=True,
+    )
+
+
+def _changeovers_alone(scaled: ScaledWorkload) -> Problem:
+    if (problem := scaled.changeovers_alone) is None:
+        raise Rejected("the lines have different changeovers")
+    return problem
+
+
+def _check(problem: Problem, solution: Solution) -> Verdict:
+    if solution.status == Status.INFEASIBLE:
         parts = table_bounds(problem, solution.certificate)
         ruled_out = not isinstance(solution.certificate, TwoScales) and parts[0][1] > CEILING
         require(ruled_out, "the certificate does not rule out every order")

@@ -87,10 +87,8 @@ def starting_plan(path: Path, problem: Problem, console: Console) -> list[str]:
     kept = len(set(jobs).intersection(job_names(problem, np.arange(len(problem)))))
     if jobs and not kept:
         console.note(f"{path} has none of these jobs, so the search starts afresh.")
-    elif kept != len(problem) or kept != len(jobs):
-        console.note(
-            f"{path}: {counted(kept, 'job')} kept, {len(jobs) - kept:,} gone and {len(problem) - kept:,} new."
-        )
+    elif kept != len(problem):
+        console.note(f"{path}: {counted(kept, 'job')} kept and {len(problem) - kept:,} new.")
     return jobs
 
 

@@ -21,6 +21,8 @@ from patchtour.model.rules import Rule, rules_for_any_change
 _CATALOGUE = frozenset(
     ["catalogue", "catalog", "products", "product", "items", "articles", "master", "artikel", "produkte"]
 )
+_PLAN = frozenset(["plan"])
+"""In a workbook that patchtour wrote, the sheet that has the orders."""
 
 
 @dataclass(eq=False)
@@ -47,8 +49,13 @@ class OrdersByTable:
             options.refuse("orders that are not in a file", "jobs_sheet")
             orders = order_lists.in_memory(jobs, products, options.by)
         else:
-            orders = document.or_other(jobs).read(
-                lambda grid: order_lists.in_grid(grid, products, options.by), *sheet, "orders"
+            source = document.or_other(jobs)
+            is_ours = source.is_workbook and source.book.names[:2] == ["Plan", "Summary"]
+            orders = source.read(
+                lambda grid: order_lists.in_grid(grid, products, options.by),
+                *sheet,
+                "orders",
+                prefer=_PLAN if is_ours else frozenset(),
             )
         if catalogue is not None and families is not None:
             wanted = [

@@ -1,4 +1,4 @@
-"""The three problems, their solutions, and certificates as plain data."""
+"""The problems, their solutions, and certificates as plain data."""
 
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import InputError
@@ -6,8 +6,9 @@ from patchtour.model.flowshop import NoWaitFlowShop
 from patchtour.model.furnace import Furnace
 from patchtour.model.problem import Problem
 from patchtour.model.rates import Rates
-from patchtour.model.solution import Progress, Solution, Status
+from patchtour.model.solution import Progress, Schedule, Solution, Status
 from patchtour.model.source import Source
+from patchtour.model.workload import Workload
 
 __all__ = [
     "Changeovers",
@@ -17,7 +18,9 @@ __all__ = [
     "Problem",
     "Progress",
     "Rates",
+    "Schedule",
     "Solution",
     "Source",
     "Status",
+    "Workload",
 ]

@@ -63,6 +63,7 @@ class Changeovers(Problem):
     product_names: tuple[str, ...] | None = None
     attributes: tuple["Attribute", ...] = ()
     """What each attribute adds to the changeovers, where they come from rules."""
+    _charged = False
 
     def __init__(
         self,
@@ -98,7 +99,7 @@ class Changeovers(Problem):
             None if self._initial is None else numbers.frozen(self._initial[self._rows(slice(None))])
         )
         self.cyclic &= initial is None
-        charged = diagonal == "charge" and given is not None and count > 1
+        charged = self._charged = diagonal == "charge" and given is not None and count > 1
         values, blocked = _plain_table(table, self._place, keep_diagonal=charged)
         self._largest, self._decimals = self._size_and_unit(values)
         # The one copy that a problem keeps, in the form that an `AtspInstance` can use as it is.

@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 
 from patchtour.model.certificates import Certificate
-from patchtour.model.numbers import Ints, Number
+from patchtour.model.numbers import Array, Ints, Number
 
 
 class Status(StrEnum):
@@ -47,16 +47,48 @@ class Progress:
         The method at work.
     seconds
         The time since the solve began.
+    first_aim
+        For a workload with two aims, the best plan's lateness or makespan.
     """
 
     cost: Number | None
     lower_bound: Number
     method: str
     seconds: float
+    first_aim: Number | None = None
 
     @property
     def gap(self) -> float:
         return _gap(self.cost, self.lower_bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """When and where the jobs of a `Workload` run.
+
+    Attributes
+    ----------
+    orders
+        For each line, an array of job indices.
+    start, finish
+        By job index.
+    lateness
+        The sum of `weight * max(0, finish - due)`.
+    makespan
+        The last finish.
+    changeover
+        What all the changeovers cost.
+    bound
+        No plan does better on the first aim: the lateness, the makespan, or the priced total.
+    """
+
+    orders: tuple[Ints, ...]
+    start: Array
+    finish: Array
+    lateness: Number
+    makespan: Number
+    changeover: Number
+    bound: Number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +115,9 @@ class Solution:
         The proof, as plain integers for `verify`.
     names
         The problem's names, by job index.
+    schedule
+        For a workload that has a plan, the lines and times. `order` is then the lines' orders joined, and
+        `cost` and `lower_bound` are about the aim minimised last, among plans no worse on the first.
     """
 
     order: Ints | None
@@ -94,6 +129,7 @@ class Solution:
     seconds: float
     certificate: Certificate | None
     names: tuple[str, ...] | None = None
+    schedule: Schedule | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gap", _gap(self.cost, self.lower_bound))
@@ -102,10 +138,14 @@ class Solution:
         """Equal results, however long each took."""
         if not isinstance(other, Solution):
             return NotImplemented
-        same = ("cost", "lower_bound", "status", "method", "certificate")
+        same = ("cost", "lower_bound", "status", "method", "certificate", "_line_lengths")
         return np.array_equal(np.asarray(self.order), np.asarray(other.order)) and all(
             getattr(self, name) == getattr(other, name) for name in same
         )
+
+    @property
+    def _line_lengths(self) -> list[int] | None:
+        return None if self.schedule is None else list(map(len, self.schedule.orders))
 
     def __hash__(self) -> int:
         return hash((self.cost, self.status))
@@ -114,6 +154,8 @@ class Solution:
         if self.cost is None:
             return f"{self.status}: no order {'exists' if self.status == Status.INFEASIBLE else 'was found'}"
         text = f"{self.status}: cost {_shown(self.cost)}"
+        if self.schedule is not None:
+            text += f", lateness {_shown(self.schedule.lateness)}, makespan {_shown(self.schedule.makespan)}"
         if self.status != Status.OPTIMAL and math.isfinite(self.gap):
             gap = "under 0.01%" if 0 < self.gap < 1e-4 else f"{self.gap:.2%}"
             text += f", lower bound {_shown(self.lower_bound)} (gap {gap})"

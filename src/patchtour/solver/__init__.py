@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from patchtour.model import Furnace, InputError, NoWaitFlowShop, Progress, Solution
+from patchtour.model import Furnace, InputError, NoWaitFlowShop, Progress, Solution, Workload
 from patchtour.model.atsp import AtspInstance
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import suggestion
@@ -16,9 +16,12 @@ from patchtour.runtime.log import logged
 from patchtour.runtime.threads import cores
 from patchtour.solver.incumbent import OrderIncumbent
 
+if TYPE_CHECKING:
+    from patchtour.solver.workload_incumbent import PlanIncumbent
+
 
 def solve(
-    problem: Problem | Any,
+    problem: Problem | Workload | Any,
     *,
     time_limit: float | None = 60,
     method: str = "auto",
@@ -74,17 +77,22 @@ def solve(
     _check_options(time_limit, method, seed, threads, progress)
     if not _at_least(gap, Real, 0) or gap >= 1:
         raise InputError(f"gap must be a share from 0 up to 1, such as 0.01 for 1%; found {gap!r}.")
-    clock = Clock(time_limit)
+    clock, threads = Clock(time_limit), cores() if threads is None else int(threads)
+    if isinstance(problem, Workload):
+        from patchtour.solver.workload_incumbent import PlanIncumbent
+        from patchtour.solver.workloads import solve_workload
+
+        plans = PlanIncumbent(problem, clock, progress, float(gap))
+        return _until_stopped(plans, lambda: solve_workload(plans, from_plan, method, int(seed), threads))
     orders = OrderIncumbent(
         problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress, float(gap)
     )
-    try:
-        if from_plan is not None:
-            from patchtour.solver.warm_start import completed, known_jobs
+    return _until_stopped(orders, lambda: _dispatch(orders, from_plan, method, int(seed), threads))
 
-            with logged("the earlier plan", orders.describe):
-                orders.start_from(completed(orders.problem, known_jobs(orders.problem, from_plan)))
-        _dispatch(orders, method, int(seed), cores() if threads is None else int(threads))
+
+def _until_stopped(orders: "OrderIncumbent | PlanIncumbent", search: Callable[[], None]) -> Solution:
+    try:
+        search()
     except OutOfTime:
         pass
     except KeyboardInterrupt as interrupt:
@@ -93,7 +101,12 @@ def solve(
     return orders.solution()
 
 
-def _dispatch(orders: OrderIncumbent, method: str, seed: int, threads: int) -> None:
+def _dispatch(orders: OrderIncumbent, from_plan: Any, method: str, seed: int, threads: int) -> None:
+    if from_plan is not None:
+        from patchtour.solver.warm_start import completed, known_jobs
+
+        with logged("the earlier plan", orders.describe):
+            orders.start_from(completed(orders.problem, known_jobs(orders.problem, from_plan)))
     # Each solver is imported here, so that a process loads only the compiled code that it runs.
     problem = orders.problem
     furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem

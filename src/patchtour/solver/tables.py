@@ -37,7 +37,8 @@ def _on_two_scales(orders: OrderIncumbent, atsp: AtspInstance, method: str, seed
         threshold = min(math.ceil(math.ldexp(reach, coarse.exponent)), coarse.cap)
         if not (outliers := coarse.weights < -threshold).any():
             return
-        fine = coarse.without(outliers, coarse.fitting(math.ldexp(threshold + 1, -coarse.exponent)))
+        gain = -int(coarse.weights.min(where=~outliers, initial=0))
+        fine = coarse.without(outliers, coarse.fitting(max(math.ldexp(gain, -coarse.exponent), reach)))
         parts = (
             TourIncumbent(orders, coarse.with_bonus(outliers, bonus), target=coarse.target(order) - bonus),
             TourIncumbent(orders, fine, target=fine.target(order)),

@@ -41,6 +41,14 @@ STALLED_SHARE = 0.05
 BOUND_INTERVAL = 0.05
 """The most work between two reports of the LP's bound. Finding it takes a pass over the open nodes."""
 
+# Annealing beside dynamic programming, for a workload. Each has a thread.
+
+PROOF_ALONE = 0.004
+"""The work of the dynamic program before annealing starts. Narrow time windows need no more."""
+FIRST_ROUND = 0.002
+LONGEST_ROUND = 0.04
+"""The work of each between two exchanges of plans. Longer rounds waste less on waiting for the other."""
+
 
 def is_worth_branching(nodes: int, subtours: int) -> bool:
     return subtours <= FEW_SUBTOURS * math.log(nodes)

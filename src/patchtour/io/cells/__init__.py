@@ -40,9 +40,10 @@ LONGEST = 400
 _QUANTITY = re.compile(
     r"([-+]?)(?:([€$£¥]|eur|usd|gbp|chf) ?)?([-+]?)([.,]?\d(?:[\d.,' ]*\d)?\.?)(e[-+]?\d+)? ?(\D*)", re.ASCII
 )
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
 _SPELT_TIME = re.compile(
-    r"(?:(\d{1,9}) ?h(?:rs?|ours?)? ?)?(?:(\d{1,9}) ?(?:m|mins?|minutes?|$) ?)?(?:(\d\d?) ?s)?"
+    r"(?:(\d{1,9}) ?(?:h(?:rs?|ours?)?|std)\.? ?)?"
+    r"(?:(\d{1,9}) ?(?:m|mins?|minute[sn]?|$)\.? ?)?(?:(\d\d?) ?s)?"
 )
 _ISO_DURATION = re.compile(
     r"p(?:(\d{1,6})d)?(?:t(?:([\d.,]{1,12})h)?(?:([\d.,]{1,12})m)?(?:([\d.,]{1,12})s)?)?"
@@ -135,7 +136,9 @@ def _duration(text: str) -> tuple[float, int] | None:
     sign, text = -1 if text.startswith("-") else 1, text.removeprefix("-")
     if (found := _ISO_DURATION.fullmatch(text)) and ("t" in text or text.endswith("d")):
         parts, least = found.groups(), 1
-    elif found := _CLOCK.fullmatch(text) or _SPELT_TIME.fullmatch(text):
+    elif found := _CLOCK.fullmatch(text):
+        parts, least = found.groups(), 2
+    elif found := _SPELT_TIME.fullmatch(text):
         parts, least = (None, *found.groups()), 2
     if not found or sum(part is not None for part in parts) < least:
         return None

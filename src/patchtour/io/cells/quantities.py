@@ -1,5 +1,6 @@
 """Scanned cells to numbers in one unit. The table as a whole settles what a single cell cannot."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -71,6 +72,7 @@ class Block:
     def numbers(self, decimal: str | None) -> Array:
         """The values, with NaN for a blank and inf for a bar. The scan is used up."""
         values, kinds = self.scan
+        self._mark_formatted_units()
         if (kinds & ~np.uint16(POINT)).any() or decimal == ",":
             self._settle_marks(decimal)
             self._settle_units()
@@ -83,6 +85,17 @@ class Block:
                 if isinstance(exact, int) and float(exact) == values.flat[at]:
                     large[at] = exact
         return exactly(values.reshape(-1), large).reshape(values.shape)
+
+    def _mark_formatted_units(self) -> None:
+        """A display format such as 0 "h" states a unit. It matters where the formats state different ones."""
+        codes = self.grid.sheet.stored("formats", *np.ix_(self.rows, self.columns))
+        stated = (
+            {} if codes is None else {code: _unit_in_format(code) for code in set(codes.ravel().tolist())}
+        )
+        if len(set(stated.values()) - {""}) > 1:
+            bare = self.scan.numbers & (self.scan.kinds <= cells.FORM)
+            for code, unit in stated.items():
+                self.scan.kinds[bare & (codes == code)] |= cells.UNITS.index(unit) << cells.UNIT_SHIFT
 
     def _settle_marks(self, decimal: str | None) -> None:
         forms = self.scan.kinds & cells.FORM
@@ -144,7 +157,9 @@ class Block:
 
     def _in_one_time_unit(self, units: dict[str, Array], bare: Array) -> None:
         values, timed = self.scan.values, self.scan.kinds > cells.FORM
-        example = self.example(timed & (values != 0) if values[timed].any() else timed)
+        telling = timed & (values != 0) & ~units.get("min", np.False_)
+        telling = telling if telling.any() else timed
+        example = self.example(telling)
         unclear = f"has no unit, but stands beside times such as {example}. Write them alike."
         self.refuse(bare & (values != np.rint(values)), unclear)
         for unit, marked in [*units.items(), ("min", bare)]:
@@ -156,11 +171,16 @@ class Block:
         name, size = ("seconds", 1) if (values[timed] % 3).any() else ("minutes", 60)
         values /= size
         self.unit = "s" if size == 1 else "min"
-        shown = values[_first(timed & (values != 0))] if values[timed].any() else 0
+        shown = values[_first(telling)]
         self.grid.notice(
             f"times are counted in {name}: {example} was read as {shown:g}."
             + (f" Numbers without a unit, such as {self.example(bare)}, are minutes." if bare.any() else "")
         )
+
+
+def _unit_in_format(code: str) -> str:
+    words = re.findall(r'"([^"]*)"', code.partition(";")[0]) or ["".join(re.findall(r"\\(.)", code))]
+    return cells.UNIT_NAMED.get(words[-1].strip().lower(), "")
 
 
 def _first(marked: Array) -> tuple[int, int]:

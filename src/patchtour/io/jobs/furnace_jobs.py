@@ -1,5 +1,7 @@
 """Lists of furnace jobs."""
 
+import re
+
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.layout import header_row, name_columns, units, vocabulary
@@ -92,6 +94,12 @@ def jobs(listing: Listing, columns: list[int], options: Options) -> LocatedTable
     block = units.block(listing, [start, end], units.TEMPERATURES)
     block.refuse(block.times(), f"is a time, not a temperature. {_ADVICE}")
     values = listing.numbers(block, options)
+    if not options.given("columns", "kind") and all(
+        re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell) for cell in listing.sample(start)
+    ):
+        raise InputError(
+            f"{grid.where}: columns {listing.titles([start, end])} hold dates, not temperatures."
+        )
     return LocatedTable(
         "furnace", grid.where, values, name_columns.job_names(listing, name), grid.notices, listing.source()
     )

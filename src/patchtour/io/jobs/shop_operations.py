@@ -12,7 +12,16 @@ from patchtour.io.options import Options
 from patchtour.model import InputError
 
 _STEP = frozenset("step op operation sequence seq stage position pos schritt arbeitsgang vorgang".split())
-_MACHINE = vocabulary.MACHINE - _STEP - {"m", "process"} | {"resource", "workcenter", "center", "centre"}
+_MACHINE = vocabulary.MACHINE - _STEP - {"m", "process"} | {
+    "resource",
+    "workcenter",
+    "center",
+    "centre",
+    "arbeitsplatz",
+    "anlage",
+    "poste",
+    "workstation",
+}
 _TIME = vocabulary.COST - {"setup", "changeover", "rustzeit", "weight", "value", "price", "cost", "costs"}
 _NUMBERING = vocabulary.NAME | {"work"}
 
@@ -47,6 +56,7 @@ def _shop(
     listing: Listing, job: int, machine: int, time: int, step: int | None, options: Options
 ) -> LocatedTable:
     listing.keep_records([time], job)
+    listing.account_for_others([job, machine, time, *([] if step is None else [step])])
     block = units.block(listing, [time], units.TIMES)
     block.refuse(block.scan.values < 0, "is negative, and a time cannot be.")
     times = listing.numbers(block, options)[:, 0]

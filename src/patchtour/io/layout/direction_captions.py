@@ -30,7 +30,8 @@ def is_transposed(grid: Grid, header: int, stub: int, rows: list[int]) -> bool:
     """Whether the `rows`, which are named in column `stub`, are the jobs changed to."""
     notes = [*range(header + 1), *range(max(rows) + 1, grid.height)[:5]]
     corner = grid.cell(header, stub)
-    sides = list(filter(None, map(vocabulary.direction, vocabulary.words(corner))))
+    sides = list(filter(None, map(vocabulary.direction, vocabulary.side_words(corner))))
+    sides = ["to", "from"] if vocabulary.words(corner) == ["do", "z"] else sides  # Polish.
     side = (
         side_of(grid.cell(row, stub) for row in rows[:10])
         or next(filter(None, (_stated(" ".join(grid.row(row)[: stub + 10])) for row in notes)), None)
@@ -45,7 +46,7 @@ def is_transposed(grid: Grid, header: int, stub: int, rows: list[int]) -> bool:
 
 def _stated(note: str) -> str | None:
     """The rows' side in a note such as "rows: next, columns: previous"."""
-    words = vocabulary.words(note.translate(_ARROWS))
+    words = vocabulary.side_words(note.translate(_ARROWS))
     axes = [_AXES[word] for word in words if word in _AXES]
     sides = [side for word in words if len(word) > 1 and (side := vocabulary.direction(word))]
     if sorted(axes) == ["column", "row"] and sorted(sides) == ["from", "to"]:

@@ -18,6 +18,8 @@ from patchtour.io.sources.sheet import GENERAL, HEAD, ErrorValue
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Ints
 
+_BOTH_WAYS = frozenset("both symmetric symmetrical bidirectional reverse beide symmetrisch".split())
+
 
 class Listing:
     def __init__(self, grid: Grid, header: int | None) -> None:
@@ -79,6 +81,31 @@ class Listing:
         if values is not None and ErrorValue in (types := list(map(type, values.tolist()))):
             at = types.index(ErrorValue)
             raise InputError(f"{self.place(at, column)}: {self.grid.fault(int(self.rows[at]), column)}")
+
+    def account_for_others(self, taken: Sequence[int]) -> None:
+        """Refuse a further column that switches rows on and off, and name one that holds numbers."""
+        others = [column for column in self.used if column not in taken]
+        for column in others:
+            answers = {cells.answer(cell) for cell in set(self.texts(column)) if cell}
+            if answers == {0, 1} or (
+                answers == {1} and vocabulary.mentions(self.headings[column], _BOTH_WAYS)
+            ):
+                raise InputError(
+                    f"{self.grid.where}: column {self.title(column)} says yes or no of each row, which is "
+                    "not read. List just the rows that count, each way that they count, and delete the "
+                    "column."
+                )
+        unread = [
+            c
+            for c in others
+            if self.headings[c]
+            and self.holds_numbers(c)
+            and not vocabulary.mentions(self.headings[c], vocabulary.REMARK)
+        ]
+        if unread:
+            self.grid.notice(
+                f"the numbers in column{'s' * (len(unread) > 1)} {self.titles(unread)} were not used."
+            )
 
     def keep_records(self, numeric: Sequence[int], label: int | None) -> None:
         """Leave out notes and totals: a record has a number in these columns, or a label like the others."""

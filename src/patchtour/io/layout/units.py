@@ -1,6 +1,7 @@
 """Units that a listing states apart from its numbers: in their headings, or in a column of their own."""
 
 import re
+from collections.abc import Sequence
 
 from patchtour.io import cells
 from patchtour.io.cells.quantities import Block
@@ -23,9 +24,18 @@ def block(listing: Listing, columns: list[int], expected: tuple[str, ...]) -> Bl
         )
     found = listing.block(columns)
     for column in listing.used:
-        if vocabulary.mentions(listing.headings[column], vocabulary.UNIT):
+        if vocabulary.mentions(listing.headings[column], vocabulary.UNIT) or are_times(
+            listing.sample(column)
+        ):
             _mark_rows(listing, column, found)
     return found
+
+
+def are_times(texts: Sequence[str]) -> bool:
+    """Whether these cells name units of time, and not all by a lone letter, which could be a code."""
+    return any(len(text) > 1 for text in texts) and all(
+        cells.UNIT_NAMED.get(text.lower()) in TIMES for text in texts
+    )
 
 
 def _in_heading(heading: str, expected: tuple[str, ...]) -> str | None:

@@ -13,10 +13,12 @@ def _set(text: str) -> frozenset[str]:
 
 
 FROM = _set(
-    "from von de da van desde previous prev before predecessor vorganger source origin src old current i"
+    "from von de da van desde previous prev before predecessor vorganger source origin src old current i "
+    "fr frm precedent precedente anterior vorher vorige fran fra od"
 )
 TO = _set(
-    "to nach bis zu a naar vers hasta next after successor nachfolger target destination dest dst new j"
+    "to nach bis zu a naar vers hasta next after successor nachfolger target destination dest dst new j "
+    "suivant suivante siguiente seguinte successivo nachher volgende till til para do following"
 )
 START = _set(
     "start starting begin beginning initial entry inlet in input load loading charging first anfang beginn "
@@ -48,7 +50,10 @@ SUMMARY = TOTAL | _set("min max minimum maximum count grand row column")
 REMARK = NAME | _set(
     "code codes family group description note notes comment comments remark remarks unit units index"
 )
-GROUP = _set("line linie ligne linea furnace ofen four horno resource plant werk status done")
+GROUP = _set(
+    "line linie ligne linea furnace ofen four horno resource plant werk status done work center centre "
+    "workcenter arbeitsplatz machine maschine anlage"
+)
 UNIT = _set("unit units uom einheit zeiteinheit unite unidad")
 AMOUNT = _set(
     "qty quantity amount pieces pcs weight kg litres liters volume due deadline priority release date week "
@@ -78,6 +83,7 @@ COOLING = _set("cooling cool kuhlen abkuhlen kuhl abkuhl refroidissement enfriam
 RATE = _set("rate rates cost costs price kosten")
 LOWER = FROM | START | _set("low lower min minimum above ab lo")
 UPPER = TO | END | _set("high upper max maximum below until upto hi")
+_VERBS = _set("change switch go get move travel drive set setup clean convert")
 
 
 def words(heading: str) -> list[str]:
@@ -95,6 +101,16 @@ def words(heading: str) -> list[str]:
     return found
 
 
+def side_words(heading: str) -> list[str]:
+    """A heading's words without the "to" of a verb, as in "minutes to change from"."""
+    found = words(heading)
+    return [
+        word
+        for word, after in zip(found, [*found[1:], ""], strict=False)
+        if word != "to" or after not in _VERBS
+    ]
+
+
 def mentions(heading: str, vocabulary: frozenset[str]) -> bool:
     return not vocabulary.isdisjoint(words(heading))
 
@@ -107,10 +123,10 @@ def is_only(heading: str, vocabulary: frozenset[str]) -> bool:
 
 def direction(heading: str) -> str | None:
     """Whether a heading says "from" or "to". Single letters and particles count only at its start."""
-    found = words(heading)
-    telling = {word for at, word in enumerate(found) if len(word) > 2 or word == "to" or at == 0}
+    found = side_words(heading)
+    telling = {word for at, word in enumerate(found) if len(word) > 2 or word in ("to", "fr") or at == 0}
     if len(found) > 1:
-        telling -= {"a", "i", "j"}
+        telling -= {"a", "i", "j", "do"}
     if FROM.isdisjoint(telling) == TO.isdisjoint(telling):
         return None
     return "to" if FROM.isdisjoint(telling) else "from"

@@ -16,6 +16,7 @@ from patchtour.model.errors import suggestion
 from patchtour.model.numbers import Array, Ints
 
 _ADVICE = "Give --columns FROM,TO,COST."
+_ANY = frozenset("any all other others default alle andere sonstige tous autres .* %".split())
 
 
 def by_headings(grid: Grid, options: Options) -> LocatedTable | None:
@@ -60,8 +61,11 @@ def by_content(grid: Grid, options: Options) -> LocatedTable | None:
         return None
     if not _share_names(listing, origin, target):
         return None
-    grid.notice(f"columns {listing.titles(listing.used)} were read as from, to and cost. If not: {_ADVICE}")
-    return table(listing, listing.used, options)
+    sides = [vocabulary.direction(listing.headings[column]) for column in (origin, target)]
+    is_reversed = sides in (["to", None], [None, "from"], ["to", "from"])
+    columns = [target, origin, listing.used[2]] if is_reversed else listing.used
+    grid.notice(f"columns {listing.titles(columns)} were read as from, to and cost. If not: {_ADVICE}")
+    return table(listing, columns, options)
 
 
 def are_named(listing: Listing, columns: list[int]) -> bool:
@@ -106,6 +110,7 @@ def table(listing: Listing, columns: list[int], options: Options) -> LocatedTabl
     paired = np.array([bool(a and b) for a, b in zip(grid.column(origin), grid.column(target), strict=True)])
     priced = grid.scan_column(cost).kinds != cells.TEXT
     listing.keep((paired & priced)[listing.rows], origin, lambda row: bool(row[cost] or row[target]))
+    listing.account_for_others(columns)
     names, before, after = _jobs(listing, origin, target)
     block = units.block(listing, [cost], ())
     kinds = block.scan.kinds
@@ -162,6 +167,7 @@ def _jobs(listing: Listing, origin: int, target: int) -> tuple[list[str], Ints, 
             raise InputError(
                 f"{listing.place(side.index(''), column)} is empty, but each row needs both jobs."
             )
+    _refuse_other_wildcards(listing, [origin, target], sides)
     # The column that the list is sorted by has the jobs in the user's order.
     lead, follow = sorted(sides, key=lambda side: sum(map(str.__ne__, side, side[1:])))
     leading, following = dict.fromkeys(lead), dict.fromkeys(follow)
@@ -194,6 +200,21 @@ def _jobs(listing: Listing, origin: int, target: int) -> tuple[list[str], Ints, 
     ):
         _notice_one_sided(listing.grid, names, before, after)
     return names, before, after
+
+
+def _refuse_other_wildcards(listing: Listing, columns: list[int], sides: list[list[str]]) -> None:
+    """A word such as "any" is a product only if it is changed both from and to, and never to itself."""
+    present = [set(side) for side in sides]
+    for column, side, own, other in zip(columns, sides, present, present[::-1], strict=True):
+        for name in sorted(own - {containers.WILDCARD}):
+            is_word = name.casefold() in _ANY and (
+                name not in other or (name, name) in zip(*sides, strict=True)
+            )
+            if is_word or (name not in other and "*" in (name[0], name[-1])):
+                raise InputError(
+                    f"{listing.place(side.index(name), column)}: {quoted(name)} looks like a wildcard. In a "
+                    "list, only * by itself stands for any product."
+                )
 
 
 def _filled_down(listing: Listing, column: int) -> list[str]:

@@ -25,6 +25,9 @@ _EARTH_RADIUS = 6371.0088
 def axis(heading: str) -> str | None:
     """The coordinate that a heading names."""
     words = [word for word in vocabulary.words(heading) if word not in _BESIDE_AN_AXIS]
+    # As in "stop_lat" and "Y (lat)". Beside another word, "long" is seldom a longitude.
+    named = [word for word in words if len(_AXES.get(word, "")) > 1 and word != "long"]
+    words = named if named and len(words) == 2 and not vocabulary.direction(heading) else words
     word = words[0].removesuffix("coord").removesuffix("pos") if len(words) == 1 else ""
     return _AXES.get(word)
 
@@ -50,6 +53,16 @@ def table(listing: Listing, among: list[int], options: Options) -> LocatedTable 
             f"{grid.where}: columns {shown} give more than one point for each row. Choose with --columns."
         )
     columns = [among[axes.index(name)] for name in system]
+    if (
+        len(
+            {word for c in columns for word in vocabulary.words(listing.headings[c])}
+            & {"mm", "cm", "m", "km"}
+        )
+        > 1
+    ):
+        raise InputError(
+            f"{grid.where}: columns {listing.titles(columns)} are in different units. Convert them to one."
+        )
     name = name_columns.name_column(listing, columns)
     listing.keep_records(columns, name)
     refuse_too_many(len(listing.rows), grid.where, matrix=True)

@@ -1,5 +1,6 @@
 """Changeovers as a list of rules: attribute, from, to, cost, and perhaps a cost per unit."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,17 @@ from patchtour.io.cells.grid import Grid, carried
 from patchtour.io.layout import units, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.matrix import markers
-from patchtour.io.messages import Unrecognised
+from patchtour.io.messages import Unrecognised, quoted
 from patchtour.io.options import Options
 from patchtour.model import InputError
 from patchtour.model.rules import Rule
 
 _ATTRIBUTE = frozenset(
-    "attribute attributes property characteristic feature parameter merkmal attribut eigenschaft".split()
+    "attribute attributes property characteristic feature parameter merkmal attribut eigenschaft kenmerk "
+    "atributo attributo".split()
 )
-_PER_UNIT = frozenset(["per", "pro", "je", "par", "perunit"])
+_PER_UNIT = frozenset("per pro je par perunit variable increment rate slope".split())
+_FAILED = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
 def header(grid: Grid) -> int | None:
@@ -52,6 +55,10 @@ def rules(grid: Grid, options: Options) -> tuple[list[Rule], str | None, list[st
             f"{grid.where} needs one column of costs, and at most one of costs per unit; found "
             f"{listing.titles(others) or 'none'}."
         )
+    if rates and any(word.isdigit() and word != "1" for word in vocabulary.words(titles[rates[0]])):
+        raise InputError(f"{grid.where}: column {listing.title(rates[0])} must give the cost for one unit.")
+    if len({units.stated_in(titles[column]) for column in (*costs, *rates)} - {None}) > 1:
+        raise InputError(f"{grid.where}: columns {listing.titles([*costs, *rates])} are in different units.")
     filled = [
         grid.scan_column(column).kinds[listing.rows] != cells.BLANK
         for column in (attribute, origin, target, *costs)
@@ -62,6 +69,16 @@ def rules(grid: Grid, options: Options) -> tuple[list[Rule], str | None, list[st
         lambda row: bool(row[origin] or row[target] or row[costs[0]]),
         lambda _: True,
     )
+    listing.account_for_others([attribute, origin, target, *costs, *rates])
+    for column in others:
+        if (
+            vocabulary.is_only(titles[column], vocabulary.GROUP)
+            and len(set(listing.texts(column)) - {""}) > 1
+        ):
+            raise InputError(
+                f"{grid.where}: column {listing.title(column)} holds several sets of rules. Keep the rows of "
+                "one."
+            )
     block = units.block(listing, [*costs, *rates], units.TIMES)
     markers.read_words(block, options)
     empty = np.isin(block.scan.kinds, (cells.BLANK, cells.DASH))
@@ -96,6 +113,12 @@ def values_of(listing: Listing, column: int, options: Options) -> list[Any]:
     """A column of an attribute's values: numbers where the cells are, and else their text."""
     listing.refuse_faults(column)
     block, texts = listing.block([column]), listing.texts(column)
+    different = set(texts) - {""}
+    if failed := sorted(text for text in different if _FAILED.fullmatch(text)):
+        raise InputError(
+            f"{listing.place(texts.index(failed[0]), column)}: {quoted(failed[0])} is an error, and not a "
+            "value."
+        )
     numeric = block.scan.numbers[:, 0]
     if len(np.unique(block.scan.kinds[numeric] >> cells.UNIT_SHIFT)) > 1:  # As in "5 m" beside "7 h": names.
         numeric &= block.scan.kinds[:, 0] <= cells.FORM
@@ -103,10 +126,21 @@ def values_of(listing: Listing, column: int, options: Options) -> list[Any]:
     if not numeric.any():
         return list(texts)
     block.scan.values[~numeric], block.scan.kinds[~numeric] = 0, cells.PLAIN
+    values = block.numbers(options.decimal)[:, 0].astype(float)
+    spellings: dict[float, str] = {}
+    for text, value in dict(
+        zip(np.array(texts, dtype=object)[numeric], values[numeric].tolist(), strict=True)
+    ).items():
+        if spellings.setdefault(value, text) != text:
+            listing.grid.notice(
+                f"in column {listing.title(column)}, {quoted(text)} and {quoted(spellings[value])} were read "
+                "as one number."
+            )
+            break
     return list(
         np.where(
             numeric,
-            block.numbers(options.decimal)[:, 0].astype(float).astype(object),
+            values.astype(object),
             np.array(texts, dtype=object),
         ).tolist()
     )

@@ -71,6 +71,17 @@ def square(
     refuse_too_many(len(rows), grid.where, matrix=True)
     down = names if opening is None or names is None else [*names, grid.first_cell(opening)]
     block = _block(grid, rows if opening is None else [*rows, opening], columns, down, names)
+    for column in sorted(set(range(grid.width)) - set(columns))[:10] if names else ():
+        beside = [grid.cell(row, column) for row in rows[:100]]
+        if (
+            units.are_times(beside)
+            and len({cells.UNIT_NAMED[cell.lower()] for cell in beside}) > 1
+            and beside != (names or [])[:100]
+        ):
+            raise InputError(
+                f"{grid.where}: column {grid.letter(column)} gives the rows different units. Convert them to "
+                "one."
+            )
     faults = {
         job: f"{block.place(job, job)}: {fault}"
         for job in np.flatnonzero(block.scan.kinds.diagonal() == cells.TEXT).tolist()

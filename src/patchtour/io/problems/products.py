@@ -17,6 +17,8 @@ from patchtour.model.errors import suggestion
 from patchtour.model.numbers import MAX_MATRIX_JOBS, Array, Ints
 from patchtour.model.rules import Attribute
 
+_MOST_COMPARED = 100
+
 
 @dataclass(eq=False)
 class ProductTable:
@@ -48,6 +50,15 @@ def from_table(
     """
     known = orders.known
     if families is None and known.covers_others:
+        ordered = {known.names[product] for product in np.unique(orders.products).tolist()}
+        for name in [*on_lines, *known.names[: min(len(table.values), _MOST_COMPARED)]]:
+            product = known.find(name)
+            if product is None or known.names[product] not in ordered:
+                # Only a product that the wildcards alone cover can be what a row of the list was meant for.
+                rivals = known.names if product is None else known.names[len(table.values) :] or ordered
+                if (hint := suggestion(name, list(rivals)[:_MOST_COMPARED], 0.8)) or product is None:
+                    what = "is covered only by wildcards" if product is None else "has no order"
+                    table.notices.append(f"{table.where}: {quoted(name)} {what}.{hint}")
         known.include([name for name in on_lines if known.find(name) is None])
         table = _widened(table, known.names)
     present = [row for name in on_lines if (row := known.find(name)) is not None]

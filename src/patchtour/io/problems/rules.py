@@ -81,6 +81,11 @@ def from_rules(
             cells = np.array(values_of(catalogue.listing, column, options), dtype=object)[products]
         if (column := _column(orders.listing, name)) is not None:
             own = np.array(values_of(orders.listing, column, options), dtype=object)
+            if (differs := (own != "") & (cells[: len(own)] != "") & (own != cells[: len(own)])).any():
+                place_of_one = orders.listing.place(int(differs.argmax()), column)
+                orders.listing.grid.notices.append(
+                    f"{place_of_one} differs from the catalogue. The order's own value counts."
+                )
             cells[: len(own)] = np.where(own == "", cells[: len(own)], own)
         columns[name] = cells.tolist()
 

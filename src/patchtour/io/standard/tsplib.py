@@ -87,14 +87,10 @@ def problem(text: str, where: str) -> LocatedTable:
     file = _TsplibFile.of(text, where)
     kind = file.word("TYPE", "TSP")
     if kind not in ("TSP", "ATSP"):
-        raise InputError(f"{where} is of TYPE {kind}; only TSP and ATSP are problems that can be solved.")
-    for keyword in file.parts:
-        if keyword.endswith("_SECTION") and keyword not in _HARMLESS:
-            raise InputError(
-                f"{where} has a {keyword}, which is not supported. Ignoring it would solve another problem."
-            )
-    count = file.dimension()
-    refuse_too_many(count, f"{where}: DIMENSION", matrix=True)
+        raise InputError(
+            f"{where} is of TYPE {kind}; only TSP, ATSP and SOP are problems that can be solved."
+        )
+    count = _size(file)
     rule = file.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in file.parts else None)
     if rule == "EXPLICIT":
         return LocatedTable("changeovers", where, _explicit(file, count))
@@ -117,6 +113,26 @@ def problem(text: str, where: str) -> LocatedTable:
             "coordinates by 1000, or give them as a CSV with columns x and y."
         )
     return located
+
+
+def ordering_matrix(text: str, where: str) -> Array:
+    """That of a sequential ordering problem, whose section may repeat the dimension first."""
+    file = _TsplibFile.of(text, where)
+    count, values = _size(file), file.numbers("EDGE_WEIGHT_SECTION")
+    if len(values) == count * count + 1 and values[0] == count:
+        return values[1:].reshape(count, count)
+    return _explicit(file, count)
+
+
+def _size(file: _TsplibFile) -> int:
+    for keyword in file.parts:
+        if keyword.endswith("_SECTION") and keyword not in _HARMLESS:
+            raise InputError(
+                f"{file.where} has a {keyword}, which is not supported. Ignoring it would solve another "
+                "problem."
+            )
+    refuse_too_many(file.dimension(), f"{file.where}: DIMENSION", matrix=True)
+    return file.dimension()
 
 
 def _explicit(file: _TsplibFile, count: int) -> Array:

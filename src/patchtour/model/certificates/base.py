@@ -72,6 +72,6 @@ class Certificate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MatrixCertificate(Certificate):
-    """A certificate about the weights of `Cycle(problem, exponent)`."""
+    """A certificate about the weights of `AtspInstance(problem, exponent)`."""
 
     exponent: int

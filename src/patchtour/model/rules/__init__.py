@@ -1,6 +1,7 @@
 """Changeovers from rules on the products' attributes. docs/rules.md defines what a rule means."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -17,6 +18,11 @@ BLANK_MEANINGS = "value", "any"
 
 _WILDCARDS = "*", ".*", "any"
 _DIRECTIONS = {"higher": 1, "lower": -1}
+_MEASURE = re.compile(r"(\d+(?:\.\d+)?) ?([mck]?[mgl]|t|µm|oz|lb|in|gsm|%)")
+_MEANT_FOR_MANY = re.compile(
+    r"[<>≤≥!≠]|not |(all|alle|others?|else|default|up|down|increase|decrease|höher|niedriger|greater|less"
+    r"|larger|smaller)$"
+)
 
 Key = float | str
 """A value as it is compared: a number, or text without its case and spacing. A blank is the empty text."""
@@ -70,7 +76,10 @@ def by_attribute(rules: Sequence[Rule], known: Sequence[str]) -> dict[str, list[
     for rule in rules:
         name = spellings.get(_plain(rule.attribute))
         if name is None:
-            hint = suggestion(rule.attribute, known) or f" There are {', '.join(known[:12])}."
+            hint = (
+                suggestion(rule.attribute, known)
+                or f" There are {', '.join(list(dict.fromkeys(known))[:12])}."
+            )
             raise InputError(f'{rule.place}: there is no attribute "{rule.attribute}".{hint}')
         grouped.setdefault(name, []).append(rule)
     return grouped
@@ -120,15 +129,17 @@ def _attribute(
         )
     if len(keys) > MAX_MATRIX_JOBS:
         raise InputError(f'"{name}" has {len(keys):,} different values; the limit is {MAX_MATRIX_JOBS:,}.')
-    sizes = np.array([key if isinstance(key, float) else math.nan for key in keys])
+    sizes = _sizes(keys)
     text = next(
-        (
-            written[int((merged == at).argmax())]
-            for at, key in enumerate(keys)
-            if key and isinstance(key, str)
-        ),
+        (written[int((merged == at).argmax())] for at, key in enumerate(keys) if key and np.isnan(sizes[at])),
         None,
     )
+    listed = next((key for key in keys if isinstance(key, str) and _names_a_part(key, rules)), None)
+    if listed is not None:
+        notices.append(
+            f"{place(name, int((codes == keys.index(listed)).argmax()))}: "
+            f'"{listed}" is one value, so no rule for a part of it applies.'
+        )
     costs, winner = np.zeros((len(keys), len(keys))), np.full((len(keys), len(keys)), -1, dtype=np.int32)
     ranked = sorted(rules, key=_rank)
     for number, rule in enumerate(ranked):
@@ -154,6 +165,22 @@ def _attribute(
     return Attribute(
         name, tuple(shown[code] for code in range(len(keys))), codes, _rounded(costs, _decimals(rules, sizes))
     )
+
+
+def _sizes(keys: list[Key]) -> Array:
+    """The values as numbers, where they are. So are those such as "900 mm", if all have one unit."""
+    measures = {key: _MEASURE.fullmatch(key) for key in keys if isinstance(key, str) and key}
+    is_measured = len({found and found[2] for found in measures.values()}) == 1 and not any(
+        isinstance(key, float) for key in keys
+    )
+    sizes = {key: float(found[1]) for key, found in measures.items() if found and is_measured}
+    return np.array([key if isinstance(key, float) else sizes.get(key, math.nan) for key in keys])
+
+
+def _names_a_part(key: str, rules: list[Rule]) -> bool:
+    parts = {part.strip() for part in re.split("[,;+&|]", key)}
+    named = {_key(value) for rule in rules for value in (rule.before, rule.after)}
+    return len(parts) > 1 and key not in named and not parts.isdisjoint(named)
 
 
 def _check(rule: Rule, name: str, text: Any) -> None:
@@ -184,6 +211,11 @@ def _matches(rule: Rule, keys: list[Key], sizes: Array, notices: list[str]) -> A
         sides.append(
             np.array([key == _key(value) for key in keys]) if named else np.ones(len(keys), dtype=bool)
         )
+        if not sides[-1].any() and _MEANT_FOR_MANY.match(str(_key(value))):
+            raise InputError(
+                f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}. A rule takes one '
+                "value, * for any other, or under To the word higher or lower."
+            )
         if not sides[-1].any():
             hint = suggestion(_shown(value), [key for key in keys if isinstance(key, str)])
             notices.append(f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}.{hint}')
@@ -216,6 +248,8 @@ def _key(value: Any) -> Key:
         return float(value)
     text = _plain(str(value))
     is_number = len(text) < 16 and text.removeprefix("-").replace(".", "", 1).isdecimal()
+    if measure := _MEASURE.fullmatch(text):
+        return f"{measure[1]} {measure[2]}"
     return float(text) if is_number else text
 
 

@@ -1,0 +1,104 @@
+"""A bound on the cost that is left: prices for the jobs, and the cheapest paths through their groups.
+
+The groups are the products where those are few. The paths come from Held and Karp's recursion over subsets.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from patchtour.algorithms.scheduling.windows import Windows
+from patchtour.model.numbers import CEILING, FORBIDDEN, Ints
+from patchtour.model.workload.decision import DecisionInstance
+from patchtour.runtime.clock import Clock
+from patchtour.runtime.kernel import kernel
+
+_SETS_AT_ONCE = 1 << 15
+
+
+class GroupPaths(NamedTuple):
+    leaving: Ints
+    prices: Ints
+    """For entering each job, and leaving it."""
+    groups: Ints
+    table: Ints
+    """By line, the set of groups that are left, and the group that the line is in or else its start."""
+
+    @property
+    def bound(self) -> int:
+        return int(self.prices.sum() + self.table[0, -1, -1])
+
+
+def table_size(lines: int, groups: int) -> int:
+    return lines * groups << groups
+
+
+def assignment_prices(instance: DecisionInstance, windows: Windows, clock: Clock) -> Ints:
+    """The dual prices for leaving each job, where each has a successor on one line."""
+    from patchtour.algorithms.assignment.shortest_paths import assign
+
+    weights = np.where(windows.live[0], instance.cost[0], FORBIDDEN)
+    weights[-1, -1] = FORBIDDEN
+    leaving, room = assign(weights, clock).leaving, CEILING // (4 * (instance.size + 1))
+    return np.asarray((leaving[:-1] - leaving[-1]).clip(-room, room))
+
+
+def group_paths(
+    instance: DecisionInstance, windows: Windows, leaving: Ints, most: int, clock: Clock
+) -> GroupPaths:
+    size, lines, live = instance.size, instance.lines, windows.live
+    reduced = instance.cost - np.append(leaving, 0)[:, None]
+    entering = reduced[:, :, :size].min(
+        axis=(0, 1), where=live[:, :, :size], initial=CEILING // (4 * (size + lines))
+    )
+    reduced[:, :, :size] -= entering
+    reduced[~live] = CEILING
+    groups = _grouped(reduced[:, :size, :size].min(axis=0), instance.product, most)
+    count, order = int(groups.max()) + 1, groups.argsort()
+    firsts = groups[order].searchsorted(np.arange(count + 1))
+    between = np.minimum.reduceat(reduced[:, :, order], firsts[:-1], axis=2)
+    between = np.minimum.reduceat(between[:, np.append(order, size)], firsts, axis=1)
+    between[:, range(count), range(count)] = 0
+    for middle in range(count):
+        np.minimum(between, between[:, :, middle, None] + between[:, None, middle], out=between)
+    table = np.empty((lines + 1, 1 << count, count + 1), dtype=np.int64)
+    table[lines, :, count], table[lines, 0] = CEILING, 0
+    for line in reversed(range(lines)):
+        into, closing = np.ascontiguousarray(between[line].T), reduced[line, :size, size].min()
+        for low in range(0, 1 << count, _SETS_AT_ONCE):
+            clock.check()
+            _held_karp(table[line], table[line + 1], into, closing, low, min(low + _SETS_AT_ONCE, 1 << count))
+    return GroupPaths(leaving, leaving + entering, groups, table)
+
+
+@kernel
+def _held_karp(paths: Ints, later: Ints, into: Ints, closing: int, low: int, high: int) -> None:
+    count = len(into)
+    for left in range(low, high):
+        for group in range(count):
+            paths[left, group] = min(later[left, count] + closing, CEILING)
+        paths[left, count] = later[left, count] + min(closing, 0)
+        for head in range(count):
+            if left >> head & 1:
+                onward = paths[left ^ 1 << head, head]
+                for group in range(count + 1):
+                    paths[left, group] = min(paths[left, group], into[head, group] + onward)
+
+
+def _grouped(reduced: Ints, product: Ints, most: int) -> Ints:
+    """The products, of which those with the cheapest round trip between them are merged."""
+    if most == 1:
+        return np.zeros(len(product), dtype=np.int64)
+    _, groups = np.unique(product, return_inverse=True)
+    if (count := int(groups.max()) + 1) > most:
+        order = groups.argsort()
+        firsts = groups[order].searchsorted(np.arange(count))
+        apart = np.minimum.reduceat(np.minimum.reduceat(reduced[order][:, order], firsts), firsts, axis=1)
+        for _ in range(count - most):
+            trips = apart + apart.T
+            trips[np.tril_indices(len(trips))] = FORBIDDEN
+            kept, gone = divmod(int(trips.argmin()), len(trips))
+            apart[kept], apart[:, kept] = apart[[kept, gone]].min(axis=0), apart[:, [kept, gone]].min(axis=1)
+            apart = np.delete(np.delete(apart, gone, 0), gone, 1)
+            groups = np.where(groups == gone, kept, groups - (groups > gone))
+    return groups

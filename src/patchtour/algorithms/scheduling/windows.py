@@ -1,0 +1,129 @@
+"""Tightening time windows, and inferring precedences from them (Desrosiers and others, 1995)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
+from patchtour.model.workload.decision import DecisionInstance
+from patchtour.runtime.kernel import kernel
+
+_ROUNDS = 3
+
+
+class Windows(NamedTuple):
+    earliest: Ints
+    """Finishes, by line and job."""
+    latest: Ints
+    before: Array
+    live: Array
+    """The arcs that some plan may use."""
+    lapse: Ints
+    """For each arc, the time from finish to finish without waiting."""
+    shortest: Ints
+    """On one line, the least of that by any way round."""
+    least: Ints
+    """The least lapse into each job, by line."""
+
+
+def tightened(instance: DecisionInstance) -> Windows:
+    size, live, lapse = instance.size, instance.cost != FORBIDDEN, instance.setup.copy()
+    lapse[:, :, :size] += instance.run[:, None]
+    earliest, latest, before = (
+        instance.release + instance.run,
+        instance.deadline.copy(),
+        instance.before.copy(),
+    )
+    allowed = np.where(live, lapse, CEILING // (size + 1))[:, :, :size]
+    shortest = np.where(live[0], lapse[0], CEILING)
+    if instance.lines == 1:
+        _shortest_paths(shortest)
+        np.maximum(earliest, shortest[size, :size], out=earliest)
+        least = allowed[0].min(axis=0)
+        for _ in range(_ROUNDS):
+            _tighten(earliest[0], latest, before, shortest, least, latest.max())
+        ordered = before.astype(np.float32)
+        live[0, :size, :size] &= ~before.T & (ordered @ ordered == 0)
+        live[0, size, :size] &= ~before.any(axis=0)
+        live[0, :size, size] &= ~before.any(axis=1)
+    live[:, :, :size] &= (earliest <= latest)[:, None]
+    live[:, :size, :size] &= earliest[:, :, None] + lapse[:, :size, :size] <= latest
+    live[:, size, :size] &= lapse[:, size, :size] <= latest
+    least = np.where(live[:, :, :size], allowed, CEILING // (size + 1)).min(axis=1)
+    return Windows(earliest, latest, before, live, lapse, shortest, least)
+
+
+@kernel
+def _shortest_paths(lengths: Ints) -> None:
+    """Floyd and Warshall's algorithm, by way of any node but the last."""
+    for middle in range(len(lengths) - 1):
+        for tail in range(len(lengths)):
+            first = lengths[tail, middle]
+            for head in range(len(lengths)):
+                lengths[tail, head] = min(lengths[tail, head], first + lengths[middle, head])
+
+
+@kernel
+def _tighten(earliest: Ints, latest: Ints, before: Array, shortest: Ints, least: Ints, end: int) -> None:
+    size = len(latest)
+    for one in range(size):
+        for other in range(size):
+            before[other, one] |= one != other and earliest[one] + shortest[one, other] > latest[other]
+    for middle in range(size):
+        for one in range(size):
+            if before[one, middle]:
+                for other in range(size):
+                    before[one, other] |= before[middle, other]
+    # The checker tightens all windows at once. Going from the far end, in two passes, gains nothing on that.
+    previous = shortest[:, size]
+    for job in range(size):
+        previous[job] = earliest[job]
+    for job in range(size):
+        work = least[job]
+        for other in range(size):
+            if before[other, job]:
+                work += least[other]
+                earliest[job] = max(earliest[job], previous[other] + shortest[other, job])
+        earliest[job] = min(max(earliest[job], work), CEILING)
+    for job in range(size):
+        previous[job] = latest[job]
+    for job in range(size):
+        room = end
+        for other in range(size):
+            if before[job, other]:
+                room -= least[other]
+                latest[job] = min(latest[job], previous[other] - shortest[job, other])
+        latest[job] = max(min(latest[job], room), -CEILING)
+
+
+def sooner_twins(instance: DecisionInstance) -> Array:
+    """For each job, those of its product that may be taken to run before it.
+
+    docs/certificates.md has the argument, which holds on the last line once every job is released.
+    """
+    sooner = np.zeros((instance.size,) * 2, dtype=bool)
+    cost, related = instance.cost[-1], instance.before.any(axis=0) | instance.before.any(axis=1)
+    free = np.flatnonzero(~related & (cost[:, :-1].min(axis=0) < FORBIDDEN))
+    keys = np.array(
+        [-instance.weight, instance.due * (instance.weight > 0), instance.run[-1], instance.deadline]
+    )
+    for product in np.flatnonzero(np.bincount(instance.product[free]) > 1).tolist():
+        jobs = free[instance.product[free] == product]
+        jobs = jobs[np.lexsort(keys[:, jobs])]
+        pairs = np.tri(len(jobs), k=-1, dtype=bool)
+        if instance.weight.any() or _is_shortcut(cost, instance.setup[-1], jobs[0], jobs[1]):
+            pairs &= (keys[:, jobs, None] >= keys[:, None, jobs]).all(axis=0)
+        sooner[np.ix_(jobs, jobs)] = pairs
+    return sooner
+
+
+def _is_shortcut(cost: Ints, setup: Ints, job: int, twin: int) -> bool:
+    tails, heads = (
+        np.flatnonzero(cost[:, job] < FORBIDDEN)[:, None],
+        np.flatnonzero(cost[job, :-1] < FORBIDDEN),
+    )
+    saves = (
+        table[tails, heads] - table[tails, job] - table[job, heads] > -table[twin, job]
+        for table in (cost, setup)
+    )
+    return bool(cost[twin, job] == FORBIDDEN) or any((each & (tails != heads)).any() for each in saves)

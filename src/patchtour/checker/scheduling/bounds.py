@@ -1,0 +1,176 @@
+"""Two lower bounds on what is left of a plan, each built from a certificate's numbers."""
+
+import numpy as np
+
+from patchtour.checker.rejected import integers, require
+from patchtour.checker.scheduling.windows import Implied
+from patchtour.model.certificates.scheduling import (
+    LONGEST_LEG,
+    MOST_GROUP_SETS,
+    MOST_MEMORY,
+    MOST_PERIODS,
+    MOST_WALK_STATES,
+    DynamicProgram,
+)
+from patchtour.model.numbers import CEILING, Array, Ints
+from patchtour.model.workload.decision import DecisionInstance
+
+NO_WAY = 2**58
+"""A walk that cannot be completed."""
+
+
+class PathBound:
+    """The cost that is left: the prices of the jobs, plus the cheapest paths through their groups.
+
+    What a changeover costs above the prices at its ends is never negative, so a path that takes the shortest
+    way between groups, and enters each once, costs no more than the plan does.
+    """
+
+    def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
+        size, room = instance.size, CEILING // (4 * (instance.size + instance.lines))
+        self.leaving = np.append(integers(certificate.leaving, "prices", -room, room, size), 0)
+        self.groups = integers(certificate.groups, "groups", 0, 24, size)
+        count = int(self.groups.max()) + 1
+        require(instance.lines * count << count <= MOST_GROUP_SETS, "there are too many groups")
+        reduced = np.where(known.live, instance.cost - self.leaving[:, None], CEILING)
+        entering = reduced[:, :, :size].min(axis=(0, 1)).clip(max=room)
+        self.prices = self.leaving[:size] + entering
+        reduced = np.where(known.live, reduced - np.append(entering, 0), CEILING)
+        members = [np.flatnonzero(self.groups == group) for group in range(count)]
+        sets = np.arange(1 << count)
+        sizes = sum(sets >> group & 1 for group in range(count))
+        self.table = np.empty((instance.lines + 1, count + 1, 1 << count), dtype=np.int64)
+        """By line, the group that it is in or else its start, and the set of groups that are left."""
+        self.table[-1] = np.where(sets, CEILING, 0)
+        for line in reversed(range(instance.lines)):
+            into = np.array([reduced[line][:, jobs].min(axis=1, initial=CEILING) for jobs in members]).T
+            between = np.array([*(into[jobs].min(axis=0, initial=CEILING) for jobs in members), into[size]])
+            between[range(count), range(count)] = 0
+            for group in range(count):
+                between = np.minimum(between, between[:, group, None] + between[group])
+            paths, later = self.table[line], self.table[line + 1, count]
+            closing = reduced[line, :size, size].min()
+            paths[:] = np.minimum(later + closing, CEILING)
+            paths[count] = later + min(closing, 0)
+            for left in range(1, count + 1):
+                layer = sets[sizes == left]
+                best = paths[:, layer]
+                for group in range(count):
+                    onward = np.where(layer >> group & 1, paths[group, layer ^ 1 << group], CEILING)
+                    np.minimum(best, between[:, group, None] + onward, out=best)
+                paths[:, layer] = best
+
+
+class WalkBound:
+    """The ng-walk relaxation: a line may skip and repeat jobs, and earns a job's price each time it runs it.
+
+    Time goes in whole periods, rounded down. At each job a walk remembers which of a few others it has run,
+    and does not repeat those. Every plan is such a walk on each line, and earns every price once.
+    """
+
+    def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
+        size = instance.size
+        self.step = int(integers([certificate.step], "periods", 1, CEILING)[0])
+        self.shift = int(integers([certificate.shift], "shifts", -20, 60)[0])
+        self.prices = integers(certificate.prices, "prices", -LONGEST_LEG, LONGEST_LEG, size)
+        memory = integers(certificate.memory, "remembered jobs", 0, size - 1)
+        self.bits = len(memory) // size
+        require(self.bits * size == len(memory) and self.bits <= MOST_MEMORY, "the memories are not valid")
+        self.memory = memory.reshape(size, self.bits)
+        self.low, self._high = known.earliest // self.step, known.latest // self.step
+        widths = (self._high + 1 - self.low).clip(0, MOST_WALK_STATES + 1) * known.live[:, :, :size].any(
+            axis=1
+        )
+        require(int(widths.sum()) << self.bits <= MOST_WALK_STATES, "the relaxation has too many states")
+        self.offset = widths.cumsum().reshape(widths.shape) - widths - self.low
+        self.table = np.full((widths.sum(), 1 << self.bits), NO_WAY)
+        """At `offset[line, job] + period`, by memory: the least that the rest of a walk adds."""
+        self._instance, self._known, self._widths = instance, known, widths
+        self._legs = self._in_unit(np.where(known.live, instance.cost, 0) * instance.cost_leads)
+        starts = [self._fill(line) for line in range(instance.lines)]
+        self.from_start = np.append(np.cumsum(starts[::-1])[::-1], 0)
+        """What the lines from each one on add at least."""
+
+    def _in_unit(self, values: Ints) -> Ints:
+        scaled = (
+            values >> self.shift
+            if self.shift >= 0
+            else values.clip(-2 * LONGEST_LEG, LONGEST_LEG) << -self.shift
+        )
+        require(scaled.min(initial=0) >= -LONGEST_LEG, "the relaxation's unit is too small")
+        return np.asarray(np.minimum(scaled, LONGEST_LEG))
+
+    def in_value(self, bound: Ints) -> Ints:
+        if self.shift < 0:
+            return -(-bound >> -self.shift)
+        return np.where(
+            bound < -(CEILING >> self.shift),
+            -2 * CEILING,
+            np.minimum(bound, CEILING >> self.shift).clip(-(CEILING >> self.shift)) << self.shift,
+        )
+
+    def _arrivals(self, line: int, period: int, tails: Ints, heads: Ints) -> tuple[Array, Ints, Ints]:
+        """Which of these arcs are in time; and for those, what they add and the rows that they lead to."""
+        instance, known = self._instance, self._known
+        arrival = np.maximum(period + known.lapse[line, tails, heads] // self.step, self.low[line, heads])
+        in_time = arrival <= self._high[heads]
+        tails, heads, arrival = tails[in_time], heads[in_time], arrival[in_time]
+        added = self._legs[line, tails, heads] - self.prices[heads]
+        if instance.weight.any():
+            finish = np.maximum(arrival * self.step, known.earliest[line, heads])
+            added += self._in_unit(instance.weight[heads] * np.maximum(finish - instance.due[heads], 0))
+        return in_time, added, self.offset[line, heads] + arrival
+
+    def _fill(self, line: int) -> int:
+        size, live, used = self._instance.size, self._known.live[line], self._widths[line] > 0
+        tails, heads = np.nonzero(live[:size, :size] & used & used[:, None])
+        onward, barred = self._memories(tails, heads)
+        depends = barred.any(axis=1) | (onward != onward[:, :1]).any(axis=1)
+        instant = self._known.lapse[line, tails, heads] < self.step
+        passes = 1 + _longest_run(size, tails[instant], heads[instant])
+        closing = np.where(live[:size, size], self._legs[line, :size, size], NO_WAY)
+        low, high = self.low[line], np.where(used, self._high, -1)
+        periods = np.unique(np.concatenate([np.arange(low[job], high[job] + 1) for job in range(size)]))
+        require(
+            len(periods) * passes * self._instance.lines <= MOST_PERIODS,
+            "the relaxation has too many periods",
+        )
+        for period in periods[::-1].tolist():
+            is_open = (low <= period) & (period <= high)
+            self.table[self.offset[line, is_open] + period] = closing[is_open, None]
+            for done in range(passes):
+                for by_memory in False, True:
+                    arcs = np.flatnonzero(is_open[tails] & (depends == by_memory) & (instant | (not done)))
+                    in_time, added, rows = self._arrivals(line, period, tails[arcs], heads[arcs])
+                    if len(arcs := arcs[in_time]):
+                        columns = slice(None if by_memory else 1)
+                        rest = self.table[rows[:, None], onward[arcs, columns]]
+                        values = np.where(
+                            barred[arcs, columns] | (rest == NO_WAY), NO_WAY, rest + added[:, None]
+                        )
+                        firsts = np.flatnonzero(np.diff(tails[arcs], prepend=-1))
+                        own = self.offset[line, tails[arcs[firsts]]] + period
+                        self.table[own] = np.minimum(self.table[own], np.minimum.reduceat(values, firsts))
+        heads = np.flatnonzero(live[size, :size] & used)
+        _, added, rows = self._arrivals(line, 0, np.full(len(heads), size), heads)
+        return int((added + self.table[rows, 0]).min(initial=0))
+
+    def _memories(self, tails: Ints, heads: Ints) -> tuple[Array, Array]:
+        """For each arc and memory at its tail: the memory at its head, and whether it repeats a job."""
+        require(len(tails) << self.bits <= 4 * MOST_WALK_STATES, "the memories are too large")
+        bit = np.zeros((len(self.memory),) * 2, dtype=np.int16)
+        for at, jobs in enumerate(self.memory.T):
+            bit[np.arange(len(jobs)), jobs] |= 1 << at
+        onward = bit[heads, tails][:, None]
+        for jobs in self.memory.T:
+            onward = np.hstack([onward, onward | bit[heads, jobs[tails]][:, None]])
+        return onward, (bit[tails, heads][:, None] & np.arange(1 << self.bits, dtype=np.int16)) > 0
+
+
+def _longest_run(size: int, tails: Ints, heads: Ints) -> int:
+    """No plan makes more of these arcs in a row: one fewer than the most jobs that they connect."""
+    component = np.arange(size)
+    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+        if component[tail] != component[head]:
+            component[component == component[tail]] = component[head]
+    return int(np.bincount(component).max()) - 1

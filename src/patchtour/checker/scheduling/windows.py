@@ -1,0 +1,96 @@
+"""What the deadlines and precedences imply for every plan of a `DecisionInstance`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
+from patchtour.model.workload.decision import DecisionInstance
+
+MOST_SPEED = 64
+_ROUNDS = 3
+
+
+class Implied(NamedTuple):
+    earliest: Ints
+    """By line and job: it finishes no sooner."""
+    latest: Ints
+    before: Array
+    """Whether job i comes before job j in every plan."""
+    live: Array
+    """The changeovers that a plan may make, indexed as the instance's costs."""
+    lapse: Ints
+    """The time from the finish of one job to that of the next, without waiting, indexed likewise."""
+    shortest: Ints
+    """On one line, the least time from the finish of job i to that of a later job j."""
+
+
+def implied(instance: DecisionInstance) -> Implied:
+    size, live = instance.size, instance.cost != FORBIDDEN
+    lapse = instance.setup + np.pad(instance.run, ((0, 0), (0, 1)))[:, None]
+    earliest, latest, before = instance.release + instance.run, instance.deadline, instance.before
+    shortest = np.where(live, lapse, CEILING)[0, :, :size]
+    for job in range(size if instance.lines == 1 else 0):
+        shortest = np.minimum(shortest, shortest[:, job, None] + shortest[job])
+    if instance.lines == 1:
+        earliest, others = np.maximum(earliest, shortest[-1]), ~np.eye(size, dtype=bool)
+        least = np.where(live, lapse, CEILING // (size + 1))[0, :, :size].min(axis=0)
+        for _ in range(_ROUNDS):
+            before = _closure(before | (others & (earliest.T + shortest[:-1] > latest)).T)
+            after_each = np.where(before, earliest.T + shortest[:-1], 0).max(axis=0)
+            earliest = np.maximum(earliest, np.maximum(after_each, least @ before + least)).clip(max=CEILING)
+            before_each = np.where(before, latest - shortest[:-1], CEILING).min(axis=1)
+            latest = np.minimum(latest, np.minimum(before_each, latest.max() - before @ least)).clip(-CEILING)
+        live[0, :size, :size] &= ~before.T & ~_two_steps(before)
+        live[0, size, :size] &= ~before.any(axis=0)
+        live[0, :size, size] &= ~before.any(axis=1)
+    ready = np.pad(earliest, ((0, 0), (0, 1)))[:, :, None]
+    live[:, :, :size] &= np.maximum(ready + lapse[:, :, :size], earliest[:, None]) <= latest
+    return Implied(earliest, latest, before, live, lapse, shortest[:-1])
+
+
+def _two_steps(relation: Array) -> Array:
+    counts = relation.astype(np.float32)
+    return np.asarray(counts @ counts > 0)
+
+
+def _closure(relation: Array) -> Array:
+    while not np.array_equal(wider := relation | _two_steps(relation), relation):
+        relation = wider
+    return relation
+
+
+def exchangeable(instance: DecisionInstance) -> Array:
+    """Whether job i may be taken to run before job j of its product.
+
+    That holds on the last line, once every job is released, for jobs without precedences. If i is no longer,
+    due no later and no lighter than j, swapping the two harms nothing. If lateness is no aim and the product
+    is no shortcut, it is enough that i's deadline is no later: j can be moved to just after i.
+    """
+    free = ~(instance.before.any(axis=0) | instance.before.any(axis=1)) & (
+        instance.cost[-1, :, :-1] != FORBIDDEN
+    ).any(axis=0)
+    alike = (instance.product[:, None] == instance.product) & free & free[:, None]
+    keys = np.array(
+        [instance.deadline, instance.run[-1], instance.due * (instance.weight > 0), -instance.weight]
+    )
+    rank = np.lexsort(keys[::-1]).argsort()
+    may_swap = np.asarray((keys[:, :, None] <= keys[:, None]).all(axis=0))
+    for product in np.unique(instance.product[alike.sum(axis=1) > 1]) if not instance.weight.any() else ():
+        jobs = np.flatnonzero(free & (instance.product == product))
+        if _is_no_shortcut(instance, *jobs[:2].tolist()):
+            may_swap[jobs] = True
+    return np.asarray(alike & may_swap & (rank[:, None] < rank))
+
+
+def _is_no_shortcut(instance: DecisionInstance, job: int, twin: int) -> bool:
+    """Whether moving the job from between any two others to beside its twin never adds cost or time."""
+    allowed = instance.cost[-1] != FORBIDDEN
+    around = allowed[:, job, None] & allowed[job, :-1] & ~np.eye(instance.size + 1, instance.size, dtype=bool)
+    if not allowed[twin, job] or (around & ~allowed[:, :-1]).any():
+        return False
+    tables = (np.where(allowed, table[-1], 0) for table in (instance.cost, instance.setup))
+    return all(
+        (table[:, :-1] + table[twin, job] <= table[:, job, None] + table[job, :-1])[around].all()
+        for table in tables
+    )

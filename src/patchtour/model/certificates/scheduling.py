@@ -1,0 +1,76 @@
+"""Certificates for workloads."""
+
+from dataclasses import dataclass
+
+from patchtour.model.certificates.base import Certificate
+from patchtour.model.numbers import Ints
+
+MOST_GROUP_SETS = 2**25
+"""The entries of the table of paths through groups: lines, times groups, times subsets of groups."""
+MOST_WALK_STATES = 2**25
+MOST_PERIODS = 2**19
+"""Of a walk, over all lines. A period counts once more for each step that may take no time."""
+MOST_MEMORY = 10
+"""The jobs that a walk remembers at each job."""
+LONGEST_LEG = 2**36
+"""The legs and prices of a walk, in its own unit."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DynamicProgram(Certificate):
+    """What the checker needs to answer a `DecisionInstance` by its own search. Any values are sound."""
+
+    kind = "dynamic-program"
+    labels: int
+    """The checker gives up after so many partial plans."""
+    leaving: Ints
+    """A price for leaving each job."""
+    groups: Ints
+    """A group for each job. What remains of a plan must pass through each group that has a job left."""
+    speeds: Ints
+    """For each line, what a unit of its time counts for when the lines' capacity is added up."""
+    step: int
+    """The length of a period in the ng-walk relaxation, or 0 if that is not used."""
+    shift: int
+    """The relaxation counts in units of 2**shift."""
+    prices: Ints
+    """What a walk earns at each job."""
+    memory: Ints
+    """For each job in turn, equally many others that a walk remembers there."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LeastMakespan(Certificate):
+    kind = "makespan"
+    sooner: Certificate
+    """No plan ends sooner."""
+    cheaper: Certificate
+    """No plan that ends as soon costs less."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conflict(Certificate):
+    """The deadlines of these jobs cannot all be met."""
+
+    kind = "conflict"
+    jobs: Ints
+    alone: int
+    """1 if that is so even without the other jobs, and 0 if those stay but have no deadlines."""
+    inner: Certificate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Overload(Certificate):
+    """These jobs need more time than the lines have between their first release and their last deadline."""
+
+    kind = "overload"
+    jobs: Ints
+    speeds: Ints
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChangeoversAlone(Certificate):
+    """A certificate for the workload without its times and precedences."""
+
+    kind = "changeovers-alone"
+    inner: Certificate
