@@ -304,3 +304,7 @@ def test_a_misspelt_product_does_not_vanish_under_a_wildcard(read):
     rows = "From,To,Minutes\n*,*,10\nBlak,*,90\nBlack,White,5\n"
     assert 'Did you mean "Black"' in " ".join(read(rows, jobs=["Black", "White"]).notices)
     assert 'Did you mean "White"' in " ".join(read(rows, jobs=["Black", "White"], now="Whit").notices)
+
+
+def test_a_machine_is_the_same_in_either_unicode_form(read):
+    assert read("Job,Machine,Time\nA,S\u00e4ge,1\nA,Mill,2\nB,Sa\u0308ge,3\nB,Mill,4\n").times.shape == (2, 2)

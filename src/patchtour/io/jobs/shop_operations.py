@@ -1,5 +1,7 @@
 """A flow shop as a list with a row for each operation: a job, a machine and a time."""
 
+import unicodedata
+
 import numpy as np
 
 from patchtour.io.cells.grid import Grid
@@ -101,4 +103,5 @@ def _names(listing: Listing, column: int) -> list[str]:
             f"{listing.place(names.index(''), column)} is empty, but each operation needs a job and a "
             "machine."
         )
-    return names
+    spellings: dict[str, str] = {}
+    return [spellings.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
