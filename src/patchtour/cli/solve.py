@@ -36,11 +36,8 @@ def run(arguments: Namespace, console: Console) -> Exit:
         raise InputError(
             "--from-plan takes one problem. For several, --output-dir keeps the plans that still verify."
         )
-    if (
-        problems
-        and single
-        and not ((arguments.output_dir or arguments.scheduler) and not arguments.from_plan)
-    ):
+    as_batch = (arguments.output_dir or arguments.scheduler) and not arguments.from_plan
+    if problems and single and not as_batch:
         arguments.time_limit = max(arguments.time_limit - (time.monotonic() - began), 0)
         return _solve_one(problems[0], arguments, destinations, console)
     from patchtour.cli.batch import Batch

@@ -27,14 +27,6 @@ def read_earlier(path: Path) -> "EarlierPlan":
             fields = SavedPlan.load(path).fields
         except BadPlan as error:
             raise InputError(f"--from-plan {path}: {error}") from None
-        lines = fields.get("lines")
-        if isinstance(lines, list) and all(
-            isinstance(line, dict) and isinstance(line.get("jobs"), list) for line in lines
-        ):
-            return EarlierPlan(
-                [[str(job) for line in lines for job in line["jobs"]]],
-                [str(line.get("name")) for line in lines for _ in line["jobs"]],
-            )
         return EarlierPlan([list(map(str, fields["order"] or ()))])
     document = Document(path, Options())
     if not document.is_workbook and tsplib.recognises(document.text):
@@ -48,7 +40,6 @@ class EarlierPlan(NamedTuple):
     """A sheet does not say which of its columns names the jobs, so each is kept until the jobs are known."""
 
     columns: list[list[str]]
-    lines: list[str] | None = None
     by_position: bool = False
 
     def jobs(self, problem: Problem) -> list[str]:
@@ -88,5 +79,4 @@ def _in_sheet(grid: Grid) -> EarlierPlan:
     ]
     if not columns or not len(listing.rows):
         raise Unrecognised(f"{grid.where} lists no jobs.")
-    lines = [c for c in listing.used if re.fullmatch("(new )*line", listing.headings[c].lower())]
-    return EarlierPlan(columns, listing.texts(lines[-1]) if lines else None)
+    return EarlierPlan(columns)

@@ -8,8 +8,6 @@ import numpy as np
 from patchtour.model import Furnace, NoWaitFlowShop, Problem
 from patchtour.model.numbers import Ints
 from patchtour.model.problem import job_names
-from patchtour.report.attribute_changes import AttributeChanges
-from patchtour.report.campaigns import Campaigns
 from patchtour.report.own_columns import Cells, own_columns
 from patchtour.report.plan_table import CHANGES, campaign_columns, running_totals
 from patchtour.report.summary import Summary
@@ -74,7 +72,7 @@ def by_job(summary: Summary, most: int, room: int) -> Excerpt:
             {"Start": problem.start[jobs], "End": problem.end[jobs]} if isinstance(problem, Furnace) else {}
         )
         numbers |= {"Changeover": problem._steps(order)[legs], "Total": running_totals(problem, order)[legs]}
-        if changes := AttributeChanges.of(problem, order):
+        if changes := summary.changes:
             numbers[CHANGES] = changes.texts()[legs]
     return Excerpt.of([("#", places + 1), *texts.items(), *others, *numbers.items()], count - len(places))
 
@@ -102,19 +100,19 @@ def other_columns(
 
 def by_campaign(summary: Summary, most: int) -> Excerpt | None:
     """None unless the plan is long, and has far fewer campaigns than jobs."""
-    problem, order, products = summary.problem, summary.order, summary.products
+    problem, order = summary.problem, summary.order
     if (
-        products is None
-        or len(order) <= LONG
-        or (count := len(Campaigns.of(products, order))) > 0.8 * len(order)
+        len(order) <= LONG
+        or summary.campaigns is None
+        or (count := len(summary.campaigns)) > 0.8 * len(order)
     ):
         return None
     which = shown_rows(count, most)
-    columns = dict(campaign_columns(problem, order, products, which))
+    columns = dict(campaign_columns(summary, which))
     if problem.cyclic:
         columns["Product"] = [*columns["Product"], f"back to {columns['Product'][0]}"]
         columns["Changeover"] = np.append(columns["Changeover"], problem._steps(order)[-1])
         columns["Total"] = np.append(columns["Total"], running_totals(problem, order)[-1])
-        if changes := AttributeChanges.of(problem, order):
+        if changes := summary.changes:
             columns[CHANGES] = np.append(columns[CHANGES], changes.texts()[-1:])
     return Excerpt.of(list(columns.items()), count - len(which), "campaigns")

@@ -33,7 +33,7 @@ def check_fits(path: Path, problem: Problem) -> None:
 
 def _csv(file: BinaryIO, summary: Summary, _: Path) -> None:
     problem, order = summary.problem, summary.order
-    write_csv(file, PlanTable(order, own_columns(problem), cost_columns(problem, order)), problem.source)
+    write_csv(file, PlanTable(order, own_columns(problem), cost_columns(summary)), problem.source)
 
 
 def _workbook(file: BinaryIO, summary: Summary, folder: Path) -> None:

@@ -7,9 +7,8 @@ import numpy as np
 from patchtour.model import Furnace, NoWaitFlowShop, Problem
 from patchtour.model.numbers import Array, Ints, blocks
 from patchtour.model.problem import job_names
-from patchtour.report.attribute_changes import AttributeChanges
-from patchtour.report.campaigns import Campaigns, ProductNames
 from patchtour.report.own_columns import Cells, OwnColumn, machine_names, picked
+from patchtour.report.summary import Summary
 
 Column = tuple[str, Cells]
 CHANGES = "What changes"
@@ -28,8 +27,9 @@ def _unscaled(problem: Problem, costs: Array) -> Array:
     return np.asarray(costs / 10**problem._decimals if problem._decimals else costs)
 
 
-def cost_columns(problem: Problem, order: Ints) -> list[Column]:
+def cost_columns(summary: Summary) -> list[Column]:
     """What the plan adds beside each job. A closing changeover counts in the last job's running total."""
+    problem, order = summary.problem, summary.order
     if isinstance(problem, NoWaitFlowShop):
         times = problem._timetable(order)
         added = np.diff(times[:, -1], prepend=0)
@@ -44,7 +44,7 @@ def cost_columns(problem: Problem, order: Ints) -> list[Column]:
     columns = [("Changeover", steps[:-1]), ("Running total", np.delete(totals, -2))]
     if problem.cyclic or (isinstance(problem, Furnace) and problem.final is not None):
         columns.insert(1, ("Closing changeover", [None] * (len(order) - 1) + [steps[-1].item()]))
-    if changes := AttributeChanges.of(problem, order):
+    if changes := summary.changes:
         texts = changes.texts()
         columns.append((CHANGES, texts[:-1]))
         if texts[-1]:
@@ -52,12 +52,13 @@ def cost_columns(problem: Problem, order: Ints) -> list[Column]:
     return columns
 
 
-def campaign_columns(problem: Problem, order: Ints, products: ProductNames, which: Ints) -> list[Column]:
+def campaign_columns(summary: Summary, which: Ints) -> list[Column]:
     """These campaigns of the order. A changeover includes any that are charged within the campaign."""
-    campaigns = Campaigns.of(products, order)
+    problem, order, products, campaigns = summary.problem, summary.order, summary.products, summary.campaigns
+    assert products is not None
+    assert campaigns is not None
     begins, ends = campaigns.begins[which], campaigns.ends[which]
     totals = np.append(0, _scaled_totals(problem, order))
-    changes = AttributeChanges.of(problem, order)
     return [
         ("Campaign", which + 1),
         ("Product", products[order[begins]]),
@@ -66,7 +67,7 @@ def campaign_columns(problem: Problem, order: Ints, products: ProductNames, whic
         ("Last order", job_names(problem, order[ends - 1])),
         ("Changeover", _unscaled(problem, totals[ends] - totals[begins])),
         ("Total", _unscaled(problem, totals[ends])),
-        *([(CHANGES, changes.texts()[begins])] if changes else []),
+        *([(CHANGES, summary.changes.texts()[begins])] if summary.changes else []),
     ]
 
 

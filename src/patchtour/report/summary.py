@@ -8,7 +8,8 @@ from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, S
 from patchtour.model.certificates.matrix import ByProducts, HallViolator, TwoScales
 from patchtour.model.numbers import Ints, Number
 from patchtour.model.problem import job_names
-from patchtour.report.campaigns import ProductNames
+from patchtour.report.attribute_changes import AttributeChanges
+from patchtour.report.campaigns import Campaigns, ProductNames
 from patchtour.report.infeasibility import dead_end
 from patchtour.report.wording import at_most, counted, number, percent, with_unit
 
@@ -50,6 +51,14 @@ class Summary:
     @cached_property
     def products(self) -> ProductNames | None:
         return ProductNames.of(self.problem)
+
+    @cached_property
+    def campaigns(self) -> Campaigns | None:
+        return None if self.products is None else Campaigns.of(self.products, self.order)
+
+    @cached_property
+    def changes(self) -> AttributeChanges | None:
+        return AttributeChanges.of(self.problem, self.order)
 
     @property
     def subject(self) -> str:

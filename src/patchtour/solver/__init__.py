@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from patchtour.model import Furnace, InputError, NoWaitFlowShop, Progress, Solution, Workload
 from patchtour.model.atsp import AtspInstance
@@ -15,9 +15,7 @@ from patchtour.runtime.clock import Clock, OutOfTime
 from patchtour.runtime.log import logged
 from patchtour.runtime.threads import cores
 from patchtour.solver.incumbent import OrderIncumbent
-
-if TYPE_CHECKING:
-    from patchtour.solver.workload_incumbent import PlanIncumbent
+from patchtour.solver.progress import RunningSolve
 
 
 def solve(
@@ -90,7 +88,7 @@ def solve(
     return _until_stopped(orders, lambda: _dispatch(orders, from_plan, method, int(seed), threads))
 
 
-def _until_stopped(orders: "OrderIncumbent | PlanIncumbent", search: Callable[[], None]) -> Solution:
+def _until_stopped(orders: RunningSolve, search: Callable[[], None]) -> Solution:
     try:
         search()
     except OutOfTime:

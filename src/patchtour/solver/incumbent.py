@@ -18,8 +18,7 @@ from patchtour.model.numbers import CEILING, FORBIDDEN, Ints, Number, frozen
 from patchtour.model.problem import Problem
 from patchtour.model.solution import Progress, Solution, Status
 from patchtour.runtime.clock import Clock
-
-_HEARTBEAT = 0.2
+from patchtour.solver.progress import RunningSolve
 
 
 class _Snapshot(NamedTuple):
@@ -33,7 +32,7 @@ class _Snapshot(NamedTuple):
     proven: bool = False
 
 
-class OrderIncumbent:
+class OrderIncumbent(RunningSolve):
     """The best order and bound. Totals are scaled integers, and bounds are in the user's unit."""
 
     def __init__(
@@ -44,13 +43,12 @@ class OrderIncumbent:
         progress: Callable[[Progress], object] | None,
         gap: float = 0,
     ) -> None:
-        self._gap = gap
+        super().__init__(clock, progress)
+        self.problem, self._gap = problem, gap
         self.start: Ints | None = None
         """The order to begin from, if one was given. It may make forbidden changeovers."""
-        self.problem, self.clock, self._progress = problem, clock, progress
         self._forced = method != "auto"
         self.best = _Snapshot(method if self._forced else "patch")
-        self._reported = 0.0
 
     @property
     def is_finished(self) -> bool:
@@ -90,12 +88,6 @@ class OrderIncumbent:
         )
         self._report()
 
-    def checkpoint(self) -> None:
-        """Call this between slices of work: it reports now and then, and ends the solve at its limit."""
-        if self._progress is not None and self.clock.elapsed > self._reported + _HEARTBEAT:
-            self._report()
-        self.clock.check()
-
     def solution(self) -> Solution:
         best = self.best
         if not best.proven and (best.order is None or not self._forced):
@@ -129,10 +121,8 @@ class OrderIncumbent:
         cost = self.problem._value(best.total)
         return cost, min(best.bound, cost)
 
-    def _report(self) -> None:
-        if self._progress is not None:
-            self._reported = self.clock.elapsed
-            self._progress(Progress(*self._figures(self.best), self.best.method, self._reported))
+    def _state(self, seconds: float) -> Progress:
+        return Progress(*self._figures(self.best), self.best.method, seconds)
 
 
 def _twins_as_listed(problem: Problem, order: Ints) -> Ints:

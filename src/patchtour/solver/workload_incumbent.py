@@ -11,8 +11,7 @@ from patchtour.model.certificates import Certificate
 from patchtour.model.numbers import Number, frozen
 from patchtour.model.workload.scaled import Aims, Orders
 from patchtour.runtime.clock import Clock
-
-_HEARTBEAT = 0.2
+from patchtour.solver.progress import RunningSolve
 
 
 class FoundPlan(NamedTuple):
@@ -21,7 +20,7 @@ class FoundPlan(NamedTuple):
     method: str
 
 
-class PlanIncumbent:
+class PlanIncumbent(RunningSolve):
     """Aims and bounds are in the workload's whole numbers.
 
     The searches that run on any number of threads feed `best`, and a proof is of that plan. Further threads
@@ -31,8 +30,8 @@ class PlanIncumbent:
     def __init__(
         self, workload: Workload, clock: Clock, progress: Callable[[Progress], object] | None, gap: float
     ) -> None:
-        self.workload, self.scaled, self.clock = workload, workload._scaled, clock
-        self._progress, self._gap, self._reported = progress, gap, 0.0
+        super().__init__(clock, progress)
+        self.workload, self.scaled, self._gap = workload, workload._scaled, gap
         self.best: FoundPlan | None = None
         self.spare: FoundPlan | None = None
         self.first_bound: Number = 0
@@ -74,12 +73,6 @@ class PlanIncumbent:
         """The certificate shows that the best plan is optimal, or that there is none."""
         self._proof = certificate, method
         self._report()
-
-    def checkpoint(self) -> None:
-        """Call this between slices of work: it reports now and then, and ends the solve at its limit."""
-        if self._progress is not None and self.clock.elapsed > self._reported + _HEARTBEAT:
-            self._report()
-        self.clock.check()
 
     def solution(self) -> Solution:
         plan, seconds, names = self._shown(), self.clock.elapsed, self.workload.names
@@ -125,12 +118,9 @@ class PlanIncumbent:
         valid = (bound for bound, limit in self._second_bounds if limit >= first)
         return min(self.first_bound, first), min(max(valid, default=-math.inf), second)
 
-    def _report(self) -> None:
-        if self._progress is not None:
-            self._reported, plan = self.clock.elapsed, self._shown()
-            first, cost = (None, None) if plan is None else self.scaled.values(plan.aims)
-            method = self._proof[1] if self._proof else plan.method if plan else "local-search"
-            bound = self.scaled.values(self._bounds(plan))[1]
-            self._progress(
-                Progress(cost, bound, method, self._reported, None if self.scaled.is_priced else first)
-            )
+    def _state(self, seconds: float) -> Progress:
+        plan = self._shown()
+        first, cost = (None, None) if plan is None else self.scaled.values(plan.aims)
+        method = self._proof[1] if self._proof else plan.method if plan else "local-search"
+        bound = self.scaled.values(self._bounds(plan))[1]
+        return Progress(cost, bound, method, seconds, None if self.scaled.is_priced else first)

@@ -74,7 +74,7 @@ def _tighten(earliest: Ints, latest: Ints, before: Array, shortest: Ints, least:
             if before[one, middle]:
                 for other in range(size):
                     before[one, other] |= before[middle, other]
-    # The checker tightens all windows at once. Going from the far end, in two passes, gains nothing on that.
+    # Each window is tightened from the others as they were, as in the checker. A spare column holds those.
     previous = shortest[:, size]
     for job in range(size):
         previous[job] = earliest[job]
@@ -99,7 +99,7 @@ def _tighten(earliest: Ints, latest: Ints, before: Array, shortest: Ints, least:
 def sooner_twins(instance: DecisionInstance) -> Array:
     """For each job, those of its product that may be taken to run before it.
 
-    docs/certificates.md has the argument, which holds on the last line once every job is released.
+    It holds on the last line once every job is released. `exchangeable` in the checker has the argument.
     """
     sooner = np.zeros((instance.size,) * 2, dtype=bool)
     cost, related = instance.cost[-1], instance.before.any(axis=0) | instance.before.any(axis=1)

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -114,7 +113,7 @@ class Workload:
                 path.cyclic = False
                 made[id(costs), id(own)] = Line(path, arguments.durations(own, path))
             self._lines.append(made[id(costs), id(own)])
-        self._scaled  # noqa: B018  (It refuses numbers that could overflow.)
+        self._scaled = ScaledWorkload(self)
 
     def __len__(self) -> int:
         return len(self.run)
@@ -127,10 +126,6 @@ class Workload:
     def notices(self) -> tuple[str, ...]:
         """The guesses that `read` made, any of which could change the answer."""
         return self.source.notices
-
-    @cached_property
-    def _scaled(self) -> ScaledWorkload:
-        return ScaledWorkload(self)
 
     def schedule(self, orders: Any) -> Schedule:
         """When each job runs in a given plan, whether or not that keeps the deadlines and precedences.

@@ -1,7 +1,6 @@
 """The plan as a page: the saving, how sure it is, the picture that suits the problem, and the order."""
 
 from patchtour.model import Changeovers, Furnace, NoWaitFlowShop
-from patchtour.report.attribute_changes import AttributeChanges
 from patchtour.report.excerpt import by_campaign, by_job
 from patchtour.report.html.charts.attributes import attributes_figure
 from patchtour.report.html.charts.gantt import gantt_figures, job_colours
@@ -65,8 +64,7 @@ def _figures(summary: Summary) -> list[Figure]:
         figures = temperature_figures(problem, listed, planned)
     else:
         assert isinstance(problem, Changeovers)
-        changes = AttributeChanges.of(problem, planned)
-        figures = [attributes_figure(summary, changes)] if changes else []
+        figures = [attributes_figure(summary, summary.changes)] if summary.changes else []
         figures.append(heat_map(problem, planned, summary.products))
     if len(problem) > _MANY_JOBS and summary.saving is not None:
         figures.append(totals_figure(problem, listed, planned))

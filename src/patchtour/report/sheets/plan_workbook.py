@@ -7,8 +7,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from patchtour import __version__
-from patchtour.report.attribute_changes import AttributeChanges
-from patchtour.report.campaigns import Campaigns
 from patchtour.report.own_columns import own_columns
 from patchtour.report.plan_table import PlanTable, campaign_columns, cost_columns
 from patchtour.report.sheets.workbook import new_workbook
@@ -16,18 +14,17 @@ from patchtour.report.summary import Summary
 
 
 def write_plan(file: BinaryIO, summary: Summary, folder: Path) -> None:
-    problem, order, products = summary.problem, summary.order, summary.products
-    plan = PlanTable(order, own_columns(problem, typed=True), cost_columns(problem, order))
+    order, campaigns = summary.order, summary.campaigns
+    plan = PlanTable(order, own_columns(summary.problem, typed=True), cost_columns(summary))
     with new_workbook(file, folder) as book:
         book.add_table("Plan", plan.header, plan.parts())
         book.add_facts("Summary", _facts(summary))
-        if products is not None and (count := len(Campaigns.of(products, order))) < len(order):
-            book.add_columns("Campaigns", campaign_columns(problem, order, products, np.arange(count)))
+        if campaigns is not None and len(campaigns) < len(order):
+            book.add_columns("Campaigns", campaign_columns(summary, np.arange(len(campaigns))))
 
 
 def _facts(summary: Summary) -> list[tuple[str, Any]]:
-    problem, solution = summary.problem, summary.solution
-    changes = AttributeChanges.of(problem, summary.order)
+    problem, solution, changes = summary.problem, summary.solution, summary.changes
     return [
         ("Problem", problem.source.name),
         ("Jobs", summary.subject),

@@ -1,0 +1,32 @@
+"""What the incumbents of all solves share: the clock, and reports to the caller's `progress` function."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from patchtour.model import Progress, Solution
+from patchtour.runtime.clock import Clock
+
+_HEARTBEAT = 0.2
+
+
+class RunningSolve(ABC):
+    def __init__(self, clock: Clock, progress: Callable[[Progress], object] | None) -> None:
+        self.clock, self._progress, self._reported = clock, progress, 0.0
+
+    @abstractmethod
+    def solution(self) -> Solution:
+        """The best that is known now."""
+
+    @abstractmethod
+    def _state(self, seconds: float) -> Progress: ...
+
+    def checkpoint(self) -> None:
+        """Call this between slices of work: it reports now and then, and ends the solve at its limit."""
+        if self._progress is not None and self.clock.elapsed > self._reported + _HEARTBEAT:
+            self._report()
+        self.clock.check()
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            self._reported = self.clock.elapsed
+            self._progress(self._state(self._reported))
