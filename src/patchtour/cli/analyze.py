@@ -47,7 +47,10 @@ def _table(arguments: Namespace, console: Console) -> Changeovers:
         console.note(notice)
     table = _as_table(problem) if isinstance(problem, Furnace) else problem
     if not isinstance(table, Changeovers):
-        raise InputError(f"{arguments.file} holds a flow shop; analyze takes a square table or a furnace.")
+        raise InputError(
+            f"{arguments.file} holds a {'workload' if table.kind == 'workload' else 'flow shop'}; analyze "
+            "takes a square table or a furnace."
+        )
     if np.isinf(table.costs).any():
         origin, target = job_names(table, np.argwhere(np.isinf(table.costs))[0])
         raise InputError(

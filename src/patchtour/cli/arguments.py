@@ -13,6 +13,8 @@ from patchtour.model.solution import METHODS
 from patchtour.report.wording import plain, sentence
 
 _EXAMPLES = """examples:
+  patchtour schedule week.xlsx -o plan.xlsx -o plan.html
+  patchtour schedule orders.csv --changeovers changeovers.csv --lines 2
   patchtour solve furnace.csv --heating 3 --cooling 1 --initial 20
   patchtour solve changeovers.xlsx --jobs orders.csv --open -o plan.xlsx -o plan.json
   patchtour verify changeovers.xlsx plan.json
@@ -39,6 +41,12 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
     top.add_argument("--version", action="version", version=f"patchtour {__version__}")
     commands = top.add_subparsers(dest="command", required=True, title="commands")
     for name, operands, add, summary in (
+        (
+            "schedule",
+            "ORDERS...",
+            _schedule,
+            "plan orders with run times and due dates, on one line or several",
+        ),
         ("solve", "FILE...", _solve, "find the best order, what it saves, and how sure that is"),
         ("verify", "FILE PLAN.json", _verify, "check a saved plan against its input"),
         ("analyze", "FILE", _analyze, "tell whether the Gilmore-Gomory scheme is exact on a table, and why"),
@@ -59,7 +67,7 @@ def reading_options(arguments: Namespace) -> dict[str, Any]:
 
 def other_files(arguments: Namespace) -> list[str]:
     """The inputs that options name."""
-    return [file for name in FILE_OPTIONS if (file := getattr(arguments, name, None)) is not None]
+    return [file for name in FILE_OPTIONS if isinstance(file := getattr(arguments, name, None), str)]
 
 
 def search_options(arguments: Namespace) -> dict[str, Any]:
@@ -75,6 +83,64 @@ def _solve(command: ArgumentParser) -> None:
     _input(command)
     _orders(command)
     _rules(command)
+    _search_and_output(command)
+
+
+def _schedule(command: ArgumentParser) -> None:
+    command.epilog = _EXAMPLES
+    command.add_argument(
+        "files",
+        nargs="+",
+        metavar="ORDERS",
+        help="a list of orders, or a workbook that has changeovers and lines too",
+    )
+    add = command.add_argument_group("changeovers and lines").add_argument
+    add("--changeovers", metavar="FILE", help="a table or a list of changeovers between products")
+    add("--changeovers-sheet", metavar="NAME", help="the sheet that holds them")
+    add("--diagonal", choices=CHOICES["diagonal"], help="its cost between two orders of one product")
+    add("--lines", type=_lines, metavar="FILE|N", help="a table of lines, or a number of identical ones")
+    add("--lines-sheet", metavar="NAME", help="the sheet that holds the lines")
+    add("--now", metavar="PRODUCT", help="the product now on the line; or one for each line, with commas")
+    add("--first", metavar="JOB", help="the order or product to run first, on one line")
+    add("--last", metavar="JOB", help="the order to run last, on one line")
+    _rules(command)
+    add = command.add_argument_group(
+        "columns of the orders, where they are not found unaided; or none"
+    ).add_argument
+    for name, meaning in (
+        ("by", "the product"),
+        ("run", "the run time or the quantity; or a column for each line, with commas"),
+        ("due", "the due time, which may be missed"),
+        ("deadline", "the deadline, which must be met"),
+        ("weight", "what a unit of the order's lateness counts for"),
+        ("release", "the time before which the order cannot start"),
+        ("after", "the orders that must run before it"),
+        ("line", "the lines that it is kept to"),
+    ):
+        add(f"--{name}", metavar="COLUMN", help=meaning)
+    add = command.add_argument_group("aim").add_argument
+    add(
+        "--objective",
+        choices=CHOICES["objective"],
+        help="what comes before the changeover (default lateness)",
+    )
+    add("--price", type=_number, metavar="COST", help="minimise changeover + COST * lateness instead")
+    add = command.add_argument_group("calendar").add_argument
+    add("--start", metavar="WHEN", help='when the plan begins, as in "2027-01-04 06:00"; dates need it')
+    add("--shifts", action="append", metavar="HOURS", help='as in "Mon-Fri 06:00-22:00"; repeatable')
+    add("--closed", action="append", metavar="DATE,...", help="days on which nothing runs")
+    add("--dates", choices=CHOICES["dates"], help="whether 01/02/2027 has the day or the month first")
+    add(
+        "--unit",
+        metavar="UNIT",
+        help="of every time that names none, and of the result: s, min (default), h or d",
+    )
+    _furnace(command.add_argument_group("furnace").add_argument)
+    _input(command, any_kind=False)
+    _search_and_output(command)
+
+
+def _search_and_output(command: ArgumentParser) -> None:
     add = command.add_argument_group("search").add_argument
     _time_limit(add, "stop after this long on a problem")
     add(
@@ -121,7 +187,7 @@ def _solve(command: ArgumentParser) -> None:
 def _verify(command: ArgumentParser) -> None:
     add = command.add_argument
     add("file", metavar="FILE", help="the input that was solved; - is standard input")
-    add("plan", type=Path, metavar="PLAN.json", help="what `solve -o PLAN.json` wrote")
+    add("plan", type=Path, metavar="PLAN.json", help="what `-o PLAN.json` wrote")
     for name in FILE_OPTIONS:
         add(f"--{name}", metavar="FILE", help="where this file is now, if it has moved")
 
@@ -143,23 +209,29 @@ def _rates(add: Any) -> None:
     add("--rates", metavar="FILE", help="temperature bands, each with a heating and a cooling rate")
 
 
-def _problem(command: ArgumentParser) -> None:
-    add = command.add_argument_group("problem").add_argument
+def _furnace(add: Any) -> None:
     _rates(add)
     add("--initial", type=_number, metavar="DEGREES", help="the furnace's temperature now")
     add("--final", type=_number, metavar="DEGREES", help="the temperature to leave the furnace at")
+
+
+def _problem(command: ArgumentParser) -> None:
+    _furnace(add := command.add_argument_group("problem").add_argument)
     add("--open", action="store_true", default=None, help="run once: no changeover from last back to first")
     add("--first", metavar="JOB", help="the job or product to run first")
     add("--now", metavar="PRODUCT", help="the product now on the line; the changeover from it counts")
     add("--last", metavar="JOB", help="the job to run last")
 
 
-def _input(command: ArgumentParser) -> None:
+def _input(command: ArgumentParser, *, any_kind: bool = True) -> None:
     add = command.add_argument_group("input").add_argument
-    add("--kind", choices=CHOICES["kind"], help="what the file holds, where it is not detected")
+    if any_kind:
+        add("--kind", choices=CHOICES["kind"], help="what the file holds, where it is not detected")
+        add(
+            "--instance", type=_positive, metavar="K", help="one problem of a file that holds several, from 1"
+        )
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--columns", metavar="A,B,...", help="[JOB,]START,END or FROM,TO,COST or the machines")
-    add("--instance", type=_positive, metavar="K", help="one problem of a file that holds several, from 1")
     add("--blank", choices=CHOICES["blank"], help="what an empty cell means")
     add("--forbidden", metavar="VALUE", help="the number or word that forbids a changeover, or none")
     add("--measure", choices=CHOICES["measure"], help="which table of a JSON file that holds both")
@@ -247,6 +319,10 @@ def _whole(text: str, least: int = 0) -> int:
     if not text.isdecimal() or int(text) < least:
         raise ArgumentTypeError(f'"{text}" is not a whole number from {least} up')
     return int(text)
+
+
+def _lines(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else text
 
 
 def _positive(text: str) -> int:

@@ -20,9 +20,9 @@ from patchtour.cli.destinations import Destinations
 from patchtour.cli.exits import Exit
 from patchtour.io import read_all
 from patchtour.io.standard import saved_plans
-from patchtour.model import InputError, Problem, Progress, Solution, Status
+from patchtour.model import InputError, Problem, Progress, Solution, Status, Workload
 from patchtour.report.files import safe_stem
-from patchtour.report.summary import Summary
+from patchtour.report.outputs import AnySummary, summarised, text_of
 from patchtour.report.text import terminal
 from patchtour.report.text.tally import Tally
 from patchtour.report.wording import sentence
@@ -34,9 +34,9 @@ class Batch:
         self._names = Names(arguments.files)
         self._tally = Tally(len(arguments.files))
         self._status = Exit.YES
-        self._latest: Problem | None = None
+        self._latest: Problem | Workload | None = None
 
-    def run(self, already_read: list[Problem] | None) -> Exit:
+    def run(self, already_read: list[Problem | Workload] | None) -> Exit:
         try:
             with ExitStack() as stack:
                 executor, window, progress = self._executor(stack)
@@ -53,7 +53,7 @@ class Batch:
             if self._latest is not None and vars(interrupt).get("solution") is not None:
                 # It is not saved, since the next run would take it for finished.
                 self._console.tell("This is the best result so far for the problem that was under way.")
-                self._print(Summary(self._latest, vars(interrupt)["solution"]))
+                self._print(summarised(self._latest, vars(interrupt)["solution"]))
         if self._arguments.json:
             self._console.tell(self._tally.totals())
         else:
@@ -76,7 +76,9 @@ class Batch:
             return workers, 2 * workers.count, None
         return None, 1, self._show
 
-    def _unsolved(self, already_read: list[Problem] | None) -> Iterator[tuple[Problem, Problem]]:
+    def _unsolved(
+        self, already_read: list[Problem | Workload] | None
+    ) -> Iterator[tuple[Problem | Workload, Problem | Workload]]:
         """The problems that need solving, each as its own key. A file is read when its turn comes."""
         for file in self._arguments.files:
             try:
@@ -93,7 +95,7 @@ class Batch:
                 self._latest = problem
                 yield problem, problem
 
-    def _needs_solving(self, problem: Problem) -> bool:
+    def _needs_solving(self, problem: Problem | Workload) -> bool:
         for notice in problem.notices:
             self._console.note(_about(problem.source.name, notice))
         try:
@@ -105,7 +107,7 @@ class Batch:
             self._finish(problem, earlier, kept=True)
         return earlier is None
 
-    def _earlier(self, problem: Problem) -> Solution | None:
+    def _earlier(self, problem: Problem | Workload) -> Solution | None:
         """The saved plan's solution, if it still verifies."""
         path = self._destinations.saved_plan(problem)
         if path is None or not path.exists():
@@ -125,8 +127,8 @@ class Batch:
         self._console.note(f"Solving {problem.source.name} again. {reason}")
         return None
 
-    def _finish(self, problem: Problem, solution: Solution, *, kept: bool = False) -> None:
-        summary = Summary(problem, solution)
+    def _finish(self, problem: Problem | Workload, solution: Solution, *, kept: bool = False) -> None:
+        summary = summarised(problem, solution)
         self._status = max(self._status, Exit.NO if solution.order is None else Exit.YES)
         try:
             self._destinations.save(summary, self._console, kept=kept)
@@ -137,11 +139,11 @@ class Batch:
         self._print(summary, kept=kept)
         self._show()
 
-    def _print(self, summary: Summary, *, kept: bool = False) -> None:
+    def _print(self, summary: AnySummary, *, kept: bool = False) -> None:
         if self._arguments.json:
             self._console.say_json(saved_plans.result(summary.problem, summary.solution))
         else:
-            self._console.say(terminal.brief(summary, kept=kept))
+            self._console.say(text_of(summary).brief(summary, kept=kept))
 
     def _fail(self, name: str, error: Exception) -> None:
         self._status = max(self._status, Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NO)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from patchtour.cli.arguments import other_files
 from patchtour.cli.console import Console
-from patchtour.model import InputError, Problem
+from patchtour.model import InputError, Problem, Workload
 from patchtour.report import files, outputs
-from patchtour.report.summary import Summary
+from patchtour.report.outputs import AnySummary
 
 
 class Destinations:
@@ -28,17 +28,17 @@ class Destinations:
         if self._folder is not None:
             files.make_folder(self._folder)
 
-    def saved_plan(self, problem: Problem) -> Path | None:
+    def saved_plan(self, problem: Problem | Workload) -> Path | None:
         """Where an earlier run would have left this problem's plan."""
         return next(iter(self._in_folder(problem)), None)
 
-    def check(self, problem: Problem) -> None:
+    def check(self, problem: Problem | Workload) -> None:
         for path in self._in_folder(problem):
             files.check_output(path, outputs.WRITERS, self._inputs)
         for path in *self._named, *self._in_folder(problem):
             outputs.check_fits(path, problem)
 
-    def save(self, summary: Summary, console: Console, *, kept: bool = False) -> None:
+    def save(self, summary: AnySummary, console: Console, *, kept: bool = False) -> None:
         """Write the files, but for a plan that was `kept`. One failure stops no other."""
         failures = []
         for path in *self._named, *self._in_folder(summary.problem)[kept:]:
@@ -54,7 +54,7 @@ class Destinations:
         if failures:
             raise InputError(" ".join(failures))
 
-    def _left_behind(self, problem: Problem) -> list[Path]:
+    def _left_behind(self, problem: Problem | Workload) -> list[Path]:
         """Files beside the new plan that could be taken for it."""
         plan = self.saved_plan(problem)
         others = [plan.with_suffix(kind) for kind in outputs.WRITERS if plan and kind not in self._suffixes]
@@ -62,6 +62,6 @@ class Destinations:
             path for path in others if files.identities([path]) - self._inputs - files.identities(self._named)
         ]
 
-    def _in_folder(self, problem: Problem) -> list[Path]:
+    def _in_folder(self, problem: Problem | Workload) -> list[Path]:
         stem = files.safe_stem(problem.source.name)
         return [self._folder / f"{stem}{suffix}" for suffix in self._suffixes] if self._folder else []

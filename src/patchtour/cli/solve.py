@@ -13,9 +13,9 @@ from patchtour.cli.destinations import Destinations
 from patchtour.cli.exits import Exit
 from patchtour.io import Options, read_all
 from patchtour.io.standard import saved_plans
-from patchtour.model import InputError, Problem, Progress, Status
+from patchtour.model import InputError, Problem, Progress, Status, Workload
 from patchtour.model.problem import job_names
-from patchtour.report.summary import Summary
+from patchtour.report.outputs import summarised, text_of
 from patchtour.report.text import terminal
 from patchtour.report.wording import counted
 
@@ -45,7 +45,9 @@ def run(arguments: Namespace, console: Console) -> Exit:
     return Batch(arguments, destinations, console).run(problems)
 
 
-def _solve_one(problem: Problem, arguments: Namespace, destinations: Destinations, console: Console) -> Exit:
+def _solve_one(
+    problem: Problem | Workload, arguments: Namespace, destinations: Destinations, console: Console
+) -> Exit:
     for notice in problem.notices:
         console.note(notice)
     destinations.check(problem)
@@ -66,27 +68,28 @@ def _solve_one(problem: Problem, arguments: Namespace, destinations: Destination
         solution, status = vars(interrupt)["solution"], Exit.INTERRUPTED
         console.tell("Interrupted. This is the best result so far.")
     console.activity = "Writing"
-    summary = Summary(problem, solution)
+    summary = summarised(problem, solution)
     try:
         if arguments.json:
             console.say_json(saved_plans.result(problem, solution))
         else:
-            console.say(terminal.plan(summary))
+            console.say(text_of(summary).plan(summary))
     finally:  # The files are wanted even if nobody is left to read the text.
         destinations.save(summary, console)
     return status
 
 
-def starting_plan(path: Path, problem: Problem, console: Console) -> list[str]:
+def starting_plan(path: Path, problem: Problem | Workload, console: Console) -> list[str] | list[list[str]]:
     from patchtour.io.earlier_plans import read_earlier
 
-    jobs = read_earlier(path).jobs(problem)
+    earlier = read_earlier(path)
+    jobs = earlier.jobs(problem)
     kept = len(set(jobs).intersection(job_names(problem, np.arange(len(problem)))))
     if jobs and not kept:
         console.note(f"{path} has none of these jobs, so the search starts afresh.")
     elif kept != len(problem):
         console.note(f"{path}: {counted(kept, 'job')} kept and {len(problem) - kept:,} new.")
-    return jobs
+    return earlier.by_line(jobs, problem._line_names) if isinstance(problem, Workload) else jobs
 
 
 def _show(console: Console, progress: Progress) -> None:

@@ -26,12 +26,12 @@ def parse(argv: Sequence[str]) -> Namespace:
     command = commands[arguments.command]
     for word in left_over:
         if word.startswith("-") and word != "-":
-            command.error(_no_such_option(word.partition("=")[0], command, commands["solve"]))
+            command.error(_no_such_option(word.partition("=")[0], command, commands))
         # argparse takes only the files that stand together.
-        if arguments.command != "solve" or not (word == "-" or all(map(os.path.exists, _matching(word)))):
+        if "files" not in arguments or not (word == "-" or all(map(os.path.exists, _matching(word)))):
             command.error(f'"{word}" was not expected. A name with spaces in it needs quotes.')
         arguments.files.append(word)
-    if arguments.command == "solve":
+    if "files" in arguments:
         arguments.files = [file for word in arguments.files for file in _matching(word)]
     if arguments.command == "verify" and _is_not_a_plan(arguments.plan.suffix.lower(), arguments.file):
         command.error(
@@ -40,9 +40,10 @@ def parse(argv: Sequence[str]) -> Namespace:
     return arguments
 
 
-def _no_such_option(option: str, command: ArgumentParser, solve: ArgumentParser) -> str:
-    if option in set(_options(solve)) - set(_options(command)):
-        return f"{option} is an option of solve only."
+def _no_such_option(option: str, command: ArgumentParser, commands: dict[str, ArgumentParser]) -> str:
+    owners = [name for name in ("solve", "schedule") if option in _options(commands[name])]
+    if owners and option not in _options(command):
+        return f"{option} is an option of {' and '.join(owners)} only."
     return f"There is no option {option}.{suggestion(option, _options(command))}"
 
 

@@ -10,21 +10,18 @@ from patchtour.checker import verify
 from patchtour.cli.arguments import reading_options
 from patchtour.cli.console import Console
 from patchtour.cli.exits import Exit
-from patchtour.io import Options, read, read_all
+from patchtour.io import Options, read_all, read_one
 from patchtour.io.options import FILE_OPTIONS
 from patchtour.io.standard.saved_plans import BadPlan, SavedPlan
-from patchtour.model import InputError, Problem, Solution
-from patchtour.report.summary import Summary
-from patchtour.report.text import terminal
+from patchtour.model import InputError, Problem, Solution, Workload
+from patchtour.report.outputs import summarised, text_of
 from patchtour.report.wording import sentence
 from patchtour.runtime.log import logged
 
+_RATES = "heating", "cooling", "initial", "final"
 _IN_SUBJECT = (
     "kind",
-    "heating",
-    "cooling",
-    "initial",
-    "final",
+    *_RATES,
     "open",
     "first",
     "last",
@@ -47,12 +44,15 @@ def run(arguments: Namespace, console: Console) -> Exit:
     if not verdict:
         console.say([f"Rejected. {sentence(verdict.reason)}"])
         return Exit.NO
-    subject, *outcome = terminal.accepted(Summary(problem, solution), verdict.reason)
+    summary = summarised(problem, solution)
+    subject, *outcome = text_of(summary).accepted(summary, verdict.reason)
     console.say([subject, *_reading(problem), *outcome])
     return Exit.YES
 
 
-def _as_it_was_read(plan: SavedPlan, file: str, options: dict[str, Any]) -> tuple[Problem, Solution]:
+def _as_it_was_read(
+    plan: SavedPlan, file: str, options: dict[str, Any]
+) -> tuple[Problem | Workload, Solution]:
     """An older version guessed things that now take an option, and its plans do not record them."""
     faults = []
     for more in plan.readings[: 1 if file == "-" else None]:
@@ -64,11 +64,11 @@ def _as_it_was_read(plan: SavedPlan, file: str, options: dict[str, Any]) -> tupl
     raise faults[0]
 
 
-def _reading(problem: Problem) -> list[str]:
+def _reading(problem: Problem | Workload) -> list[str]:
     """A plan could have the table read the other way round, say, and be the best for that table alone."""
     words = []
     for name, value in problem.source.options.items():
-        if name not in _IN_SUBJECT:
+        if name not in _IN_SUBJECT or (name in ("now", *_RATES) and isinstance(problem, Workload)):
             shown = ",".join(map(str, value)) if isinstance(value, list) else str(value)
             words += [f"--{name.replace('_', '-')}", shown]
     return [f"Read with {shlex.join(words)}"] if words else []
@@ -81,7 +81,7 @@ def _options(plan: SavedPlan, arguments: Namespace) -> dict[str, Any]:
     except InputError as error:
         raise BadPlan(f"The plan's options are not valid. {error}") from error
     for name in FILE_OPTIONS:
-        if name in options and name not in given:
+        if isinstance(options.get(name), str) and name not in given:
             options[name] = _located(name, options[name], arguments.plan, Path(arguments.file))
     return options | given
 
@@ -96,9 +96,9 @@ def _located(option: str, saved: str, plan: Path, file: Path) -> Path:
     )
 
 
-def _problem(file: str, options: dict[str, Any]) -> Problem:
+def _problem(file: str, options: dict[str, Any]) -> Problem | Workload:
     try:
-        return read(file, **options)
+        return read_one(file, Options.of(options))
     except InputError as error:
         if file != "-" and _is_readable(file):
             raise BadPlan(f"The plan's options do not fit this input. {error}") from error

@@ -4,14 +4,14 @@ docs/input-files.md describes what is read.
 """
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from patchtour.io.options import File, Options, Path
 from patchtour.io.reader import read_all, read_one, read_tour
-from patchtour.model import Problem
 from patchtour.model.furnace import Rate
 
-__all__ = ["Options", "read", "read_all", "read_tour"]
+__all__ = ["Options", "read", "read_all", "read_one", "read_tour"]
 
 
 def read(
@@ -48,8 +48,26 @@ def read(
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
+    changeovers: Path | None = None,
+    changeovers_sheet: str | int | None = None,
+    lines: Path | int | None = None,
+    lines_sheet: str | int | None = None,
+    run: str | int | Sequence[str | int] | None = None,
+    due: str | int | None = None,
+    deadline: str | int | None = None,
+    weight: str | int | None = None,
+    release: str | int | None = None,
+    after: str | int | None = None,
+    line: str | int | None = None,
+    objective: str | None = None,
+    price: float | None = None,
+    start: str | date | None = None,
+    shifts: str | Sequence[str] | None = None,
+    closed: str | Sequence[str | date] | None = None,
+    dates: str | None = None,
+    unit: str | None = None,
     **options: Any,
-) -> Problem:
+) -> Any:
     """The problem in a file. The keywords are the command's options, with underscores for hyphens.
 
     Parameters
@@ -57,7 +75,8 @@ def read(
     path
         A file's name, an open file, or "-" for standard input.
     kind
-        What the file holds, where that cannot be detected.
+        What the file holds, where that cannot be detected. "workload" reads it as `patchtour schedule`
+        does, and so does any option from `changeovers` on.
     heating
         The cost per degree of heating.
     cooling
@@ -123,12 +142,32 @@ def read(
         The character between cells, or "tab" or "space".
     encoding
         The text's encoding, such as cp1250.
+    changeovers, changeovers_sheet
+        The file and the sheet that hold a workload's changeovers. `path` is then its orders.
+    lines, lines_sheet
+        The number of lines; or the file and the sheet that describe them.
+    run
+        The column of run times or of quantities, or a list with a column for each line.
+    due, deadline, weight, release, after, line
+        The orders' column for each of these, or "none". A due time is soft, and a deadline hard.
+    objective, price
+        As for `Workload`.
+    start
+        When the plan begins. Dates need it.
+    shifts
+        The working hours, such as "Mon-Fri 06:00-22:00", or a list of such.
+    closed
+        Dates on which nothing runs.
+    dates
+        "dmy" or "mdy", where a date could have its day or its month first.
+    unit
+        That of every time that names none, and of the result: "s", "min", "h" or "d".
     **options
         Any other keyword is refused, with the nearest one that exists.
 
     Returns
     -------
-    Problem
+    Changeovers, Furnace, NoWaitFlowShop or Workload
         Any guess that could change the answer is in its `notices`.
 
     Raises

@@ -23,7 +23,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 class Document:
     def __init__(self, path: File, options: Options) -> None:
-        self.where, self._path, self._options = files.title(path), path, options
+        self.where, self.path, self._options = files.title(path), path, options
         self.data = files.load(path)
         self.is_workbook = self.data.startswith(_WORKBOOKS)
         self.notices: list[str] = []
@@ -39,12 +39,12 @@ class Document:
 
     def or_other(self, path: File) -> "Document":
         """The document at a path, which may be this one again."""
-        paths = [each for each in (path, self._path) if isinstance(each, str | os.PathLike) and each != "-"]
+        paths = [each for each in (path, self.path) if isinstance(each, str | os.PathLike) and each != "-"]
         if len(paths) == 2 and os.path.abspath(paths[0]) == os.path.abspath(paths[1]):
             return self
-        if path == self._path and not self.is_workbook:
+        if path == self.path and not self.is_workbook:
             raise InputError("Standard input can hold only one of the files.")
-        if path == self._path:
+        if path == self.path:
             return self
         key = os.path.abspath(path) if isinstance(path, str | os.PathLike) else str(id(path))
         if key not in self._others:
@@ -56,6 +56,21 @@ class Document:
     def titles(self) -> tuple[str, ...]:
         """The names of this file and of those read with it."""
         return self.where, *(other.where for other in self._others.values())
+
+    def sheets_named(self, words: frozenset[str]) -> list[str]:
+        """The sheets that have not been read, and whose names have one of these words."""
+        return [name for name in self.unread if vocabulary.mentions(name, words)]
+
+    @property
+    def unread(self) -> list[str]:
+        return [name for name in self.book.visible if name not in self._taken] if self.is_workbook else []
+
+    def grid(self, name: str) -> Grid | None:
+        """A look at a sheet, which does not count as reading it. None if it is empty."""
+        try:
+            return Grid(self.book.sheet(name))
+        except Empty:
+            return None
 
     @cached_property
     def book(self) -> "Workbook":
@@ -87,7 +102,7 @@ class Document:
                 )
             )
         book = self.book
-        names = [name for name in book.visible if name not in self._taken] or book.visible
+        names = self.unread or book.visible
         names = [name for name in names if vocabulary.mentions(name, prefer)] or names
         if sheet is not None:
             names = [book.names[labels.choose(sheet, book.names, f"{option}: {self.where} has no sheet")]]

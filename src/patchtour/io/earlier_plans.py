@@ -1,6 +1,7 @@
 """The order of an earlier plan, from any file that a plan is written as, to start today's search from."""
 
 import re
+from collections.abc import Sequence
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from patchtour.io.messages import Unrecognised
 from patchtour.io.options import Options
 from patchtour.io.standard import tsplib
 from patchtour.io.standard.saved_plans import BadPlan, SavedPlan
-from patchtour.model import InputError
+from patchtour.model import InputError, Workload
 from patchtour.model.problem import Problem, job_names
 
 _PLAN = frozenset(["plan"])
@@ -24,10 +25,11 @@ _PLAN = frozenset(["plan"])
 def read_earlier(path: Path) -> "EarlierPlan":
     if path.suffix.lower() == ".json":
         try:
-            fields = SavedPlan.load(path).fields
+            plan = SavedPlan.load(path)
+            lines = [name for name, jobs in plan.lines for _ in jobs]
         except BadPlan as error:
             raise InputError(f"--from-plan {path}: {error}") from None
-        return EarlierPlan([list(map(str, fields["order"] or ()))])
+        return EarlierPlan([list(map(str, plan.fields["order"] or ()))], lines=lines)
     document = Document(path, Options())
     if not document.is_workbook and tsplib.recognises(document.text):
         return EarlierPlan(
@@ -41,8 +43,16 @@ class EarlierPlan(NamedTuple):
 
     columns: list[list[str]]
     by_position: bool = False
+    lines: Sequence[str] = ()
+    """Each job's line, if the plan is a schedule."""
 
-    def jobs(self, problem: Problem) -> list[str]:
+    def by_line(self, jobs: list[str], names: list[str]) -> list[str] | list[list[str]]:
+        """The jobs of each of these lines. A plan without lines stays one list."""
+        if len(names) == 1 or len(self.lines) != len(jobs) or not set(self.lines).intersection(names):
+            return jobs
+        return [[job for job, line in zip(jobs, self.lines, strict=True) if line == name] for name in names]
+
+    def jobs(self, problem: Problem | Workload) -> list[str]:
         """The names, in the plan's order, from the column that names most of this problem's jobs."""
         names = job_names(problem, np.arange(len(problem)))
         if self.by_position:
@@ -79,4 +89,8 @@ def _in_sheet(grid: Grid) -> EarlierPlan:
     ]
     if not columns or not len(listing.rows):
         raise Unrecognised(f"{grid.where} lists no jobs.")
-    return EarlierPlan(columns)
+    headings = [listing.headings[c].lower() for c in listing.used if c not in ours]
+    lines = [
+        column for column, title in zip(columns, headings, strict=True) if re.fullmatch("(new )*line", title)
+    ]
+    return EarlierPlan(columns, lines=lines[-1] if lines else ())

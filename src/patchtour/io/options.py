@@ -4,18 +4,23 @@ import csv
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from numbers import Integral, Real
 from typing import IO, Any, cast
 
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
 from patchtour.model.furnace import Rate
+from patchtour.model.workload.arguments import MAX_LINES
 
 Path = str | os.PathLike[str]
 File = Path | IO[str] | IO[bytes]
 
 CHOICES = {
-    "kind": ("furnace", "changeovers", "flowshop"),
+    "kind": ("furnace", "changeovers", "flowshop", "workload"),
+    "objective": ("lateness", "makespan"),
+    "dates": ("dmy", "mdy"),
+    "unit": ("s", "min", "h", "d"),
     "blank": ("zero", "forbidden", "mirror"),
     "labels": ("both", "rows", "columns", "none"),
     "rows": ("from", "to", "jobs", "machines"),
@@ -26,8 +31,19 @@ CHOICES = {
     "measure": ("duration", "distance"),
 }
 _ALIASES = {"decimal": {"point": ".", "comma": ","}, "separator": {"tab": "\t", "\\t": "\t", "space": " "}}
+_ALIASES["unit"] = {
+    word: unit
+    for unit, name in (("s", "second"), ("min", "minute"), ("h", "hour"), ("d", "day"))
+    for word in (name, f"{name}s")
+}
 RULE_OPTIONS = "rules", "attributes", "combine", "blank_attribute"
-FILE_OPTIONS = "jobs", "rates", "rules", "catalogue"
+FILE_OPTIONS = "jobs", "rates", "rules", "catalogue", "changeovers", "lines"
+"""Each names a file if it is text. `lines` may be a number instead."""
+COLUMN_OPTIONS = "run", "due", "deadline", "weight", "release", "after", "line"
+WORKLOAD_OPTIONS = (
+    *("changeovers", "changeovers_sheet", "lines", "lines_sheet", *COLUMN_OPTIONS),
+    *("objective", "price", "start", "shifts", "closed", "dates", "unit"),
+)
 _OWNED = {
     "furnace": ("heating", "cooling", "rates", "initial", "final"),
     "changeovers": (
@@ -80,6 +96,24 @@ class Options:
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None
+    changeovers: Path | None = None
+    changeovers_sheet: str | int | None = None
+    lines: Path | int | None = None
+    lines_sheet: str | int | None = None
+    run: str | int | Sequence[str | int] | None = None
+    due: str | int | None = None
+    deadline: str | int | None = None
+    weight: str | int | None = None
+    release: str | int | None = None
+    after: str | int | None = None
+    line: str | int | None = None
+    objective: str | None = None
+    price: float | None = None
+    start: str | date | None = None
+    shifts: str | Sequence[str] | None = None
+    closed: str | Sequence[str | date] | None = None
+    dates: str | None = None
+    unit: str | None = None
 
     @staticmethod
     def of(given: Mapping[str, Any]) -> "Options":
@@ -103,6 +137,10 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
+
+    @property
+    def is_workload(self) -> bool:
+        return self.kind == "workload" or bool(self.given(*WORKLOAD_OPTIONS))
 
     def expected_kind(self) -> str | None:
         """The kind of problem that was named, or that the other options imply."""
@@ -137,8 +175,10 @@ class Options:
                 values[name] = bool(value)
             elif isinstance(value, Real):
                 values[name] = int(value) if isinstance(value, Integral) else float(value)
-            elif name in ("columns", "attributes"):
+            elif name in ("columns", "attributes") or (name == "run" and not isinstance(value, str)):
                 values[name] = as_list(value)
+            elif name in ("start", "shifts", "closed"):
+                values[name] = str(value) if name == "start" else as_texts(value)
             elif name not in ("heating", "cooling") and not hasattr(value, "read"):
                 values[name] = value
         return values
@@ -149,7 +189,12 @@ def _check(name: str, value: Any) -> None:
     text = isinstance(value, str)
     if name in CHOICES:
         good, rule = text and value in CHOICES[name], "one of " + ", ".join(map(repr, CHOICES[name]))
-    elif name in ("first", "last", "sheet", "jobs_sheet", "by", "now"):
+    elif name == "run" and isinstance(value, list | tuple):
+        good, rule = (
+            bool(value) and all(isinstance(item, str | Integral) for item in value),
+            "a list of columns",
+        )
+    elif name in ("first", "last", "by", "now", *COLUMN_OPTIONS) or name.endswith("sheet"):
         good, rule = whole or text, "a name or a position"
     elif name == "instance":
         good, rule = whole and value >= 1, "a whole number from 1"
@@ -158,7 +203,17 @@ def _check(name: str, value: Any) -> None:
         good, rule = (text or listed) and len(value) > 0, "a list of columns"
     elif name == "separator":
         good, rule = text and len(value) == 1 and value not in '"\r\n\0', 'one character, "tab" or "space"'
-    elif name in ("rates", "rules", "catalogue"):
+    elif name == "lines":
+        good = isinstance(value, str | os.PathLike) or (whole and 1 <= value <= MAX_LINES)
+        rule = f"a number from 1 to {MAX_LINES:,}, or the name of a file"
+    elif name == "price":
+        good = isinstance(value, Real) and not isinstance(value, bool) and 0 <= cast(float, value) < 1e300
+        rule = "a number from 0 up"
+    elif name in ("start", "shifts", "closed"):
+        items = value if isinstance(value, list | tuple) and name != "start" else [value]
+        good = all(isinstance(item, str if name == "shifts" else str | date) for item in items)
+        rule = 'text such as "Mon-Fri 06:00-22:00"' if name == "shifts" else "given as dates"
+    elif name in ("rates", "rules", "catalogue", "changeovers"):
         good, rule = isinstance(value, str | os.PathLike), "the name of a file"
     elif name == "forbidden":
         number = (
@@ -179,3 +234,8 @@ def as_list(columns: str | Sequence[str | int] | None) -> list[str | int]:
         return [name if isinstance(name, str) else int(name) for name in columns or ()]
     names = next(csv.reader([" ".join(columns.splitlines())], skipinitialspace=True), [])
     return [name.strip() for name in names]
+
+
+def as_texts(value: Any) -> list[str]:
+    """An option that may be given once, or several times."""
+    return list(map(str, value if isinstance(value, list | tuple) else [] if value is None else [value]))

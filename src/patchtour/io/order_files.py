@@ -34,14 +34,23 @@ class OrdersByTable:
 
     @staticmethod
     def read(
-        known: Products, document: Document, jobs: Any, sheet: tuple[Any, str], options: Options
+        known: Products,
+        document: Document,
+        jobs: Any,
+        sheet: tuple[Any, str],
+        options: Options,
+        prefer: frozenset[str] = frozenset(),
     ) -> "OrdersByTable":
         """`jobs` is a file or some columns, and `sheet` is a choice of sheet with the name of its option."""
         catalogue = families = None
         if options.catalogue is not None:
             source = document.or_other(options.catalogue)
             catalogue, families, column = source.read(
-                lambda grid: catalogues.of_families(grid, known), None, "a file of its own", "a catalogue"
+                lambda grid: catalogues.of_families(grid, known),
+                None,
+                "a file of its own",
+                "a catalogue",
+                _CATALOGUE,
             )
             document.notices += catalogue.listing.grid.notices
         products = known if catalogue is None else catalogue.products
@@ -55,7 +64,7 @@ class OrdersByTable:
                 lambda grid: order_lists.in_grid(grid, products, options.by),
                 *sheet,
                 "orders",
-                prefer=_PLAN if is_ours else frozenset(),
+                prefer=_PLAN if is_ours else prefer,
             )
         if catalogue is not None and families is not None:
             wanted = [
@@ -77,7 +86,7 @@ class OrdersByTable:
 
 
 def orders_by_rules(
-    document: Document, options: Options, on_lines: Sequence[str]
+    document: Document, options: Options, on_lines: Sequence[str], prefer: frozenset[str] = frozenset()
 ) -> tuple[Orders, ProductTable]:
     """The orders in the document, and the changeovers that --rules or --attributes give them."""
     rules: list[Rule]
@@ -103,7 +112,11 @@ def orders_by_rules(
         )
         notices += catalogue.listing.grid.notices
     orders = document.read(
-        lambda grid: by_rules.orders_in(grid, rules, catalogue, options), options.sheet, "--sheet", "orders"
+        lambda grid: by_rules.orders_in(grid, rules, catalogue, options),
+        options.sheet,
+        "--sheet",
+        "orders",
+        prefer,
     )
     table = by_rules.from_rules(rules, orders, catalogue, options, on_lines)
     table.notices[:0], table.source = notices, {"unit": unit}

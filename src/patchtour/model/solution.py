@@ -24,7 +24,15 @@ class Status(StrEnum):
     """The search ended with neither an order nor a proof that there is none."""
 
 
-METHODS = ("gilmore-gomory", "gg-scheme", "patch", "cop", "local-search", "branch-and-cut")
+METHODS = (
+    "gilmore-gomory",
+    "gg-scheme",
+    "patch",
+    "cop",
+    "local-search",
+    "branch-and-cut",
+    "dynamic-programming",
+)
 
 
 def _gap(cost: Number | None, lower_bound: Number) -> float:

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from patchtour.model.workload.shift_calendar import ShiftCalendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +42,15 @@ class Source:
     """The unit that the input states for its costs, such as "min"."""
     files: tuple[str, ...] = ()
     """The names of the files that were read."""
+    lines: tuple["LineSource", ...] = ()
+    calendar: "ShiftCalendar | None" = None
+    """What turns a workload's times into dates."""
+    time_unit: str | None = None
+
+
+class LineSource(NamedTuple):
+    """A workload's line, with the product now on it and that product's row of the table."""
+
+    name: str
+    on_line: str | None = None
+    on_line_row: int | None = None

@@ -12,10 +12,11 @@ from patchtour.report.wording import number
 class AttributeChanges:
     """The steps of an order: the changeover before each job, and then the one that closes a cycle."""
 
-    def __init__(self, problem: Changeovers, order: Ints) -> None:
+    def __init__(self, problem: Changeovers, order: Ints, now: int | None) -> None:
+        """`now` is the row of the product that is on the line."""
         assert problem.products is not None
         self._attributes = problem.attributes
-        rows, now = problem.products[order], problem.source.on_line_row
+        rows = problem.products[order]
         before = np.append(rows[0] if now is None else now, rows)
         after = np.append(rows, rows[0] if problem.cyclic else rows[-1])
         size = len(problem._matrix)
@@ -29,7 +30,9 @@ class AttributeChanges:
 
     @classmethod
     def of(cls, problem: Problem, order: Ints) -> "AttributeChanges | None":
-        return cls(problem, order) if isinstance(problem, Changeovers) and problem.attributes else None
+        if isinstance(problem, Changeovers) and problem.attributes:
+            return cls(problem, order, problem.source.on_line_row)
+        return None
 
     def texts(self) -> Array:
         """For each step, words such as "Allergen: Nuts to None (90); Pack: Box to Bag (15)"."""

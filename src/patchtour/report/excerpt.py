@@ -30,8 +30,16 @@ class Excerpt:
     gap: int = _HEAD
 
     @classmethod
-    def of(cls, columns: Sequence[tuple[str, Cells]], left_out: int, noun: str = "jobs") -> "Excerpt":
-        """An array holds numbers. A column that is a cell short has an empty one in the last row."""
+    def of(
+        cls,
+        columns: Sequence[tuple[str, Cells]],
+        left_out: int,
+        noun: str = "jobs",
+        *,
+        gap: int = _HEAD,
+        right: Sequence[str] = (),
+    ) -> "Excerpt":
+        """Arrays of numbers, and the columns headed as in `right`, align right. A short one is padded."""
         texts, numeric = [], []
         for heading, cells in columns:
             numeric.append(isinstance(cells, np.ndarray) and cells.dtype.kind != "O")
@@ -43,7 +51,10 @@ class Excerpt:
             )
         height = max(map(len, texts))
         rows = list(zip(*([*cells, ""][:height] for cells in texts), strict=True))
-        return cls([shortened(plain(heading), 30) for heading, _ in columns], numeric, rows, left_out, noun)
+        numeric = [each or heading in right for each, (heading, _) in zip(numeric, columns, strict=True)]
+        return cls(
+            [shortened(plain(heading), 30) for heading, _ in columns], numeric, rows, left_out, noun, gap
+        )
 
 
 def shown_rows(count: int, most: int) -> Ints:

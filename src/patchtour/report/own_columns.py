@@ -9,7 +9,7 @@ import numpy as np
 
 from patchtour.io.sources.number_formats import displayed
 from patchtour.io.sources.sheet import GENERAL
-from patchtour.model import Furnace, NoWaitFlowShop, Problem
+from patchtour.model import Furnace, NoWaitFlowShop, Problem, Workload
 from patchtour.model.numbers import Array, Ints
 from patchtour.model.problem import job_names
 
@@ -38,7 +38,7 @@ def machine_names(shop: NoWaitFlowShop) -> Sequence[str]:
     return shop.source.machines or [f"Machine {k + 1}" for k in range(shop.times.shape[1])]
 
 
-def own_columns(problem: Problem, *, typed: bool = False) -> list[OwnColumn]:
+def own_columns(problem: Problem | Workload, *, typed: bool = False) -> list[OwnColumn]:
     """The user's table, or the problem's own numbers where the file had no row for each job.
 
     With `typed`, for a workbook, the numbers of a text file become numbers.
@@ -59,7 +59,7 @@ def own_columns(problem: Problem, *, typed: bool = False) -> list[OwnColumn]:
     return columns
 
 
-def _typed(problem: Problem, position: int) -> Cells:
+def _typed(problem: Problem | Workload, position: int) -> Cells:
     """A column of text as numbers where it plainly holds them. Names, codes and times stay as typed."""
     source = problem.source
     cells = source.columns[position]

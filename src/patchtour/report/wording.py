@@ -45,6 +45,19 @@ def number(value: Number) -> str:
     return f"{value:,.15g}" if _is_short(value) else f"{value:,.{11 if value >= 1e8 else 8}g}"
 
 
+def rounded(value: Number, *, down: bool = False) -> Number:
+    """A time or a total to two decimals, or to three digits if it is small.
+
+    >>> rounded(200 / 3), rounded(200 / 3, down=True), rounded(1 / 300)
+    (66.67, 66.66, 0.00333)
+    """
+    if not isinstance(value, float) or not 1e-200 < abs(value) < 1e13:
+        return value
+    places = max(2, 2 - math.floor(math.log10(abs(value))))
+    near = round(value, places)
+    return round(near - 10.0**-places, places) if down and near > value else near
+
+
 def with_unit(value: Number, unit: str | None) -> str:
     """A number in the unit that the input states, if it states one.
 

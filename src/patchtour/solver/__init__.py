@@ -5,17 +5,16 @@ from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from patchtour.model import Furnace, InputError, NoWaitFlowShop, Progress, Solution, Workload
-from patchtour.model.atsp import AtspInstance
+from patchtour.model import InputError, Progress, Solution, Workload
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import suggestion
 from patchtour.model.problem import Problem
 from patchtour.model.solution import METHODS
 from patchtour.runtime.clock import Clock, OutOfTime
-from patchtour.runtime.log import logged
 from patchtour.runtime.threads import cores
 from patchtour.solver.incumbent import OrderIncumbent
 from patchtour.solver.progress import RunningSolve
+from patchtour.solver.pure_problems import solve_problem
 
 
 def solve(
@@ -26,7 +25,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
-    from_plan: Solution | Sequence[int] | Sequence[str] | None = None,
+    from_plan: Solution | Sequence[int] | Sequence[str] | Sequence[Sequence[Any]] | None = None,
     gap: float = 0,
 ) -> Solution:
     """The order of least cost with a proof, or the best order and bound that the time allows.
@@ -37,7 +36,7 @@ def solve(
     Parameters
     ----------
     problem
-        A problem, or a bare table, which is taken as `Changeovers`.
+        A problem or a workload; or a bare table, which is taken as `Changeovers`.
     time_limit
         Seconds, or None for no limit. It covers everything but compiling.
     method
@@ -51,7 +50,8 @@ def solve(
         Called with a `Progress` when the cost or bound improves, and several times a second.
     from_plan
         A solution, or a list of job indices or names, to begin from. The result is never worse. Where
-        jobs go by name, those that are gone are dropped and new ones are inserted.
+        jobs go by name, those that are gone are dropped and new ones are inserted. For a workload
+        it may be such a list for each line.
     gap
         Stop once the cost is proven within this share of the best, such as 0.01.
 
@@ -77,15 +77,15 @@ def solve(
         raise InputError(f"gap must be a share from 0 up to 1, such as 0.01 for 1%; found {gap!r}.")
     clock, threads = Clock(time_limit), cores() if threads is None else int(threads)
     if isinstance(problem, Workload):
-        from patchtour.solver.workload_incumbent import PlanIncumbent
         from patchtour.solver.workloads import solve_workload
+        from patchtour.solver.workloads.incumbent import PlanIncumbent
 
         plans = PlanIncumbent(problem, clock, progress, float(gap))
         return _until_stopped(plans, lambda: solve_workload(plans, from_plan, method, int(seed), threads))
     orders = OrderIncumbent(
         problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress, float(gap)
     )
-    return _until_stopped(orders, lambda: _dispatch(orders, from_plan, method, int(seed), threads))
+    return _until_stopped(orders, lambda: solve_problem(orders, from_plan, method, int(seed), threads))
 
 
 def _until_stopped(orders: RunningSolve, search: Callable[[], None]) -> Solution:
@@ -97,34 +97,6 @@ def _until_stopped(orders: RunningSolve, search: Callable[[], None]) -> Solution
         interrupt.solution = orders.solution()  # type: ignore[attr-defined]
         raise
     return orders.solution()
-
-
-def _dispatch(orders: OrderIncumbent, from_plan: Any, method: str, seed: int, threads: int) -> None:
-    if from_plan is not None:
-        from patchtour.solver.warm_start import completed, known_jobs
-
-        with logged("the earlier plan", orders.describe):
-            orders.start_from(completed(orders.problem, known_jobs(orders.problem, from_plan)))
-    # Each solver is imported here, so that a process loads only the compiled code that it runs.
-    problem = orders.problem
-    furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem
-    if isinstance(furnace, Furnace) and method in ("auto", "gilmore-gomory"):
-        from patchtour.solver.furnaces import solve_as_furnace
-
-        solve_as_furnace(orders, furnace, threads)
-    elif method == "gilmore-gomory":
-        raise InputError(
-            'method "gilmore-gomory" needs a furnace, or a flow shop of one or two machines. '
-            'For a table, "gg-scheme" is the same idea.'
-        )
-    elif isinstance(problem, Changeovers) and problem.products is not None:
-        from patchtour.solver.products import solve_by_products
-
-        solve_by_products(orders, problem, method, seed, threads)
-    else:
-        from patchtour.solver.tables import solve_as_table
-
-        solve_as_table(orders, AtspInstance(problem), method, seed, threads)
 
 
 def _check_options(time_limit: Any, method: Any, seed: Any, threads: Any, progress: Any) -> None:

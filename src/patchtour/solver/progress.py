@@ -22,9 +22,16 @@ class RunningSolve(ABC):
 
     def checkpoint(self) -> None:
         """Call this between slices of work: it reports now and then, and ends the solve at its limit."""
-        if self._progress is not None and self.clock.elapsed > self._reported + _HEARTBEAT:
-            self._report()
+        self.heartbeat()
         self.clock.check()
+
+    def heartbeat(self) -> None:
+        if self.is_watched and self.clock.elapsed > self._reported + _HEARTBEAT:
+            self._report()
+
+    @property
+    def is_watched(self) -> bool:
+        return self._progress is not None
 
     def _report(self) -> None:
         if self._progress is not None:

@@ -21,8 +21,8 @@ def first_plans(scaled: ScaledWorkload) -> Iterator[list[Ints]]:
     yield on_lines(scaled, order)
     if scaled.release.any():
         yield on_lines(scaled, np.lexsort((scaled.due, scaled.release)))
-    product = scaled.tables.product
-    if (products := int(product.max()) + 1) == scaled.size <= 200:
+    products = int(scaled.product.max()) + 1
+    if scaled.size == products <= 200 or (scaled.is_timeless and products > _MOST_CAMPAIGNS):
         return
     steps = np.flatnonzero(np.diff(np.minimum(scaled.due, scaled.deadline)[order])) + 1
     most = max(min(_MOST_CAMPAIGNS // products, scaled.size // products), 1)
@@ -31,7 +31,7 @@ def first_plans(scaled: ScaledWorkload) -> Iterator[list[Ints]]:
         for parts in sorted({1, most // 8 + 1, most // 3 + 1})
     ]
     for cut in [steps, *cuts] if 0 < len(steps) <= 2 * most else cuts:
-        yield _in_campaigns(scaled, np.split(order, cut))
+        yield in_campaigns(scaled, np.split(order, cut))
 
 
 def on_lines(scaled: ScaledWorkload, order: Ints, start: Orders | None = None) -> list[Ints]:
@@ -52,7 +52,7 @@ def on_lines(scaled: ScaledWorkload, order: Ints, start: Orders | None = None) -
     return [np.array(each, dtype=np.int64) for each in orders]
 
 
-def _in_campaigns(scaled: ScaledWorkload, batches: list[Ints]) -> list[Ints]:
+def in_campaigns(scaled: ScaledWorkload, batches: list[Ints]) -> list[Ints]:
     """In each batch, the line that is free first takes the product that is cheapest to change to."""
     cost, time, row, column, product = scaled.tables
     count = len(scaled.lines)

@@ -89,9 +89,7 @@ class Block:
     def _mark_formatted_units(self) -> None:
         """A display format such as 0 "h" states a unit. It matters where the formats state different ones."""
         codes = self.grid.sheet.stored("formats", *np.ix_(self.rows, self.columns))
-        stated = (
-            {} if codes is None else {code: _unit_in_format(code) for code in set(codes.ravel().tolist())}
-        )
+        stated = {} if codes is None else {code: unit_in_format(code) for code in set(codes.ravel().tolist())}
         if len(set(stated.values()) - {""}) > 1:
             bare = self.scan.numbers & (self.scan.kinds <= cells.FORM)
             for code, unit in stated.items():
@@ -178,7 +176,7 @@ class Block:
         )
 
 
-def _unit_in_format(code: str) -> str:
+def unit_in_format(code: str) -> str:
     words = re.findall(r'"([^"]*)"', code.partition(";")[0]) or ["".join(re.findall(r"\\(.)", code))]
     return cells.UNIT_NAMED.get(words[-1].strip().lower(), "")
 

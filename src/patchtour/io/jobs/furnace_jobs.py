@@ -9,7 +9,7 @@ from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
 from patchtour.io.messages import Unrecognised
-from patchtour.io.options import Options
+from patchtour.io.options import Options, as_list
 from patchtour.io.sources.sheet import GAP, Sheet
 from patchtour.model import InputError
 
@@ -40,6 +40,25 @@ def by_headings(grid: Grid, options: Options) -> LocatedTable | None:
                 + _ADVICE
             )
     return jobs(listing, [*starts, *ends], options)
+
+
+def with_times(grid: Grid, options: Options, *, is_meant: bool) -> LocatedTable:
+    """The jobs of a schedule. There a start and an end may be times, unless a furnace `is_meant`."""
+    if options.columns is not None:
+        listing = Listing.of(grid, wanted := as_list(options.columns))
+        return jobs(listing, [listing.find(name, "--columns") for name in wanted], options)
+    is_thermal = any(
+        vocabulary.mentions(title, vocabulary.TEMPERATURE - {"t"}) for row in grid.head[:12] for title in row
+    )
+    if (is_meant or is_thermal) and (found := by_headings(grid, options)):
+        return found
+    if is_meant:
+        raise Unrecognised(f"{grid.where}: cannot tell the start and end temperatures. {_ADVICE}")
+    raise InputError(
+        f"{grid.where}: the orders need their changeovers. Give --changeovers FILE or --rules FILE, or put "
+        "them "
+        'on a sheet named "Changeovers". For furnace jobs, give --heating and --cooling.'
+    )
 
 
 def _by_rows(grid: Grid, options: Options) -> LocatedTable | None:
@@ -100,8 +119,9 @@ def jobs(listing: Listing, columns: list[int], options: Options) -> LocatedTable
         raise InputError(
             f"{grid.where}: columns {listing.titles([start, end])} hold dates, not temperatures."
         )
+    names, source = name_columns.job_names(listing, name), listing.source()
     return LocatedTable(
-        "furnace", grid.where, values, name_columns.job_names(listing, name), grid.notices, listing.source()
+        "furnace", grid.where, values, names, grid.notices, source, listing=listing, name_column=name
     )
 
 

@@ -28,6 +28,7 @@ class Listing:
         first = 0 if header is None else header + 1 + header_row.has_units(grid, header)
         self.rows = np.arange(first, grid.height)
         self._numeric: dict[int, Array] = {}
+        self._group_notices: dict[int, str] = {}
         self._sample = [grid.row(row) for row in self.rows[: len(grid.head)].tolist()]
         self.used = [c for c, title in enumerate(self.headings) if title or any(self.sample(c))]
 
@@ -147,7 +148,27 @@ class Listing:
         if not len(self.rows):
             raise InputError(f"{grid.where} has no rows of data.")
         _check_widths(grid, self.header, self.rows)
-        _notice_groups(grid, self.headings, self.rows)
+        _notice_gap(grid, self.rows)
+        self._notice_groups()
+
+    def _notice_groups(self) -> None:
+        """Rows that are marked for another line, or as done, may not be meant to be run together."""
+        for column, title in enumerate(self.headings):
+            if vocabulary.is_only(title, vocabulary.GROUP):
+                values = list(filter(None, dict.fromkeys(self.texts(column))))
+                if 1 < len(values) < len(self.rows):
+                    shown = some(list(map(quoted, values)), most=4)
+                    self.grid.notice(f"every row was read, whatever column {quoted(title)} says: {shown}.")
+                    self._group_notices[column] = self.grid.notices[-1]
+
+    def withdraw_groups(self, column: int) -> None:
+        """Take back the notice that this column was not heeded."""
+        if (notice := self._group_notices.pop(column, None)) is not None:
+            self.grid.notices.remove(notice)
+
+    @property
+    def read_columns(self) -> list[int]:
+        return list(self._numeric)
 
     def block(self, columns: Sequence[int]) -> Block:
         parts = [self.grid.scan_column(column).at(self.rows) for column in columns]
@@ -228,16 +249,9 @@ def _check_widths(grid: Grid, header: int | None, rows: Ints) -> None:
         )
 
 
-def _notice_groups(grid: Grid, titles: list[str], rows: Ints) -> None:
-    """Rows that are set apart, or marked for another line or as done, may not be meant to be run together."""
+def _notice_gap(grid: Grid, rows: Ints) -> None:
     gaps = np.flatnonzero(np.diff(grid.numbers[rows]) > 1)
     if len(gaps) == 1 and len(rows) > 2:
         grid.notice(
             f"the rows from {grid.line(rows[gaps[0] + 1])} on stand apart, but were read with the rest."
         )
-    for column, title in enumerate(titles):
-        if vocabulary.is_only(title, vocabulary.GROUP):
-            values = list(filter(None, dict.fromkeys(grid.column(column, rows))))
-            if 1 < len(values) < len(rows):
-                shown = some(list(map(quoted, values)), most=4)
-                grid.notice(f"every row was read, whatever column {quoted(title)} says: {shown}.")

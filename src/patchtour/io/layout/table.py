@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from patchtour.io.layout.listing import Listing
 from patchtour.model.numbers import Array, Ints
 
 
@@ -31,6 +32,10 @@ class LocatedTable:
     """By job, the refusal of a formula on the diagonal that has no result, should that cell be needed."""
     aliases: list[list[str]] = field(default_factory=list)
     """Other ways in which a square table names its jobs, such as a column of codes."""
+
+    listing: Listing | None = None
+    name_column: int | None = None
+    """Where the jobs are the rows of a list, which may say more of them."""
 
     def label(self, job: int) -> str:
         if job < 0:

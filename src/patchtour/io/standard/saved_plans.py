@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,18 @@ import numpy as np
 
 from patchtour.io.options import FILE_OPTIONS
 from patchtour.io.sources.sheet import as_text
-from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Problem, Rates, Solution, Status
+from patchtour.model import (
+    Changeovers,
+    Furnace,
+    InputError,
+    NoWaitFlowShop,
+    Problem,
+    Rates,
+    Schedule,
+    Solution,
+    Status,
+    Workload,
+)
 from patchtour.model.certificates import Certificate
 from patchtour.model.errors import suggestion
 from patchtour.model.numbers import MAX_MATRIX_JOBS, Ints, blocks
@@ -36,15 +47,16 @@ _FIELDS: dict[str, tuple[str, tuple[type, ...]]] = {
     "fingerprint": ("text", (str,)),
     "certificate": ("an object or null", (dict, _NULL)),
 }
+_TOTALS = "lateness", "makespan", "changeover"
 
 
 class BadPlan(InputError):
     """A file that is not a plan, or not one for this problem."""
 
 
-def result(problem: Problem, solution: Solution) -> dict[str, Any]:
+def result(problem: Problem | Workload, solution: Solution) -> dict[str, Any]:
     """What `--json` prints. JSON has no infinities, so a bound that is not finite is null."""
-    return {
+    fields = {
         "name": problem.source.name,
         "status": solution.status.value,
         "cost": solution.cost,
@@ -53,13 +65,23 @@ def result(problem: Problem, solution: Solution) -> dict[str, Any]:
         "seconds": round(solution.seconds, 6),
         "order": None if solution.order is None else job_names(problem, solution.order),
     }
+    if not isinstance(problem, Workload):
+        return fields
+    if (schedule := solution.schedule) is None:
+        return fields | dict.fromkeys([*_TOTALS, "bound", "lines"])
+    lines = zip(problem._line_names, schedule.orders, strict=True)
+    return fields | {
+        **{name: getattr(schedule, name) for name in _TOTALS},
+        "bound": schedule.bound if math.isfinite(schedule.bound) else None,
+        "lines": [{"name": name, "jobs": job_names(problem, order)} for name, order in lines],
+    }
 
 
-def dumps(problem: Problem, solution: Solution, folder: Path) -> str:
+def dumps(problem: Problem | Workload, solution: Solution, folder: Path) -> str:
     """The plan for a file in `folder`. Other files are named from there, so that all can move together."""
     options = dict(problem.source.options)
     for name in FILE_OPTIONS:
-        if options.get(name, "-") != "-":
+        if isinstance(options.get(name), str) and options[name] != "-":
             with contextlib.suppress(ValueError):  # On another drive.
                 options[name] = Path(
                     os.path.relpath(os.path.realpath(options[name]), folder.resolve())
@@ -106,7 +128,7 @@ class SavedPlan:
         if fields["status"] not in list(Status):
             raise BadPlan(f'The plan\'s "status" must be one of {", ".join(Status)}.')
         for name in FILE_OPTIONS:
-            if not isinstance(fields["options"].get(name, ""), str):
+            if not isinstance(fields["options"].get(name, ""), str | int if name == "lines" else str):
                 raise BadPlan(f'The plan\'s option "{name}" must be the name of a file.')
         return cls(fields)
 
@@ -123,7 +145,7 @@ class SavedPlan:
     def options(self) -> dict[str, Any]:
         return dict(self.fields["options"])
 
-    def _names(self, problem: Problem) -> Sequence[str]:
+    def _names(self, problem: Problem | Workload) -> Sequence[str]:
         """What the plan calls the jobs, if it was made for this problem.
 
         Version 1.0 found no names in some lists, and took others without their display format.
@@ -135,7 +157,7 @@ class SavedPlan:
                 return names or list(map(str, range(1, len(problem) + 1)))
         raise BadPlan("The plan was made for other jobs, costs or options than these.")
 
-    def solution(self, problem: Problem) -> Solution:
+    def solution(self, problem: Problem | Workload) -> Solution:
         """What the plan claims about this problem."""
         fields = self.fields
         names = self._names(problem)
@@ -156,7 +178,38 @@ class SavedPlan:
             seconds=fields["seconds"],
             certificate=certificate,
             names=problem.names,
+            schedule=self._schedule(problem, names),
         )
+
+    @property
+    def lines(self) -> list[tuple[str, list[Any]]]:
+        """Each line's name and jobs, if this is a schedule."""
+        lines = self.fields.get("lines") or []
+        if not isinstance(lines, list) or not all(
+            isinstance(line, dict)
+            and isinstance(line.get("name"), str)
+            and isinstance(line.get("jobs"), list)
+            for line in lines
+        ):
+            raise BadPlan('The plan\'s "lines" must each have a name and a list of jobs.')
+        return [(line["name"], line["jobs"]) for line in lines]
+
+    def _schedule(self, problem: Problem | Workload, names: Sequence[str]) -> Schedule | None:
+        """The figures are the plan's own, for the checker to test. Only the times are worked out."""
+        if not isinstance(problem, Workload) or self.fields.get("lines") is None:
+            return None
+        if [name for name, _ in self.lines] != problem._line_names:
+            raise BadPlan(f"The plan's lines must be {', '.join(problem._line_names)}.")
+        stated = {name: self.fields.get(name) for name in (*_TOTALS, "bound")}
+        stated["bound"] = -math.inf if stated["bound"] is None else stated["bound"]
+        for name, value in stated.items():
+            if type(value) not in (int, float) or (type(value) is int and abs(value) >= 2**200):
+                raise BadPlan(f'The plan\'s "{name}" must be a number.')
+        orders = [_indices(names, jobs) for _, jobs in self.lines]
+        try:
+            return replace(problem.schedule(orders), **stated)  # type: ignore[arg-type]
+        except InputError as error:
+            raise BadPlan(str(error)) from error
 
 
 def _finite(text: str) -> float:
@@ -186,9 +239,11 @@ def _indices(known: Sequence[str], names: list[Any]) -> Ints:
     return np.array([index[name] for name in names], dtype=np.int64)
 
 
-def fingerprint(problem: Problem, names: Sequence[str] | None, version: int = FORMAT) -> str:
+def fingerprint(problem: Problem | Workload, names: Sequence[str] | None, version: int = FORMAT) -> str:
     """A digest of the jobs, their numbers and the route, whichever way a file spelled them."""
-    route = [problem.kind, problem.cyclic, problem.first, problem.last, names]
+    route: list[Any] = [problem.kind, problem.cyclic, problem.first, problem.last, names]
+    if isinstance(problem, Workload):
+        route += [problem.objective, problem._line_names]
     digest = hashlib.sha256(json.dumps(route).encode())
     for part in _numbers(problem, version):
         values = np.ravel([] if part is None else part)
@@ -200,7 +255,11 @@ def fingerprint(problem: Problem, names: Sequence[str] | None, version: int = FO
     return f"sha256:{digest.hexdigest()}"
 
 
-def _numbers(problem: Problem, version: int) -> list[Any]:
+def _numbers(problem: Problem | Workload, version: int) -> list[Any]:
+    if isinstance(problem, Workload):
+        by_job = [getattr(problem, name) for name in ("run", "release", "due", "weight", "deadline")]
+        tables = [part for line in problem._lines for each in line for part in _numbers(each, FORMAT)]
+        return [*by_job, problem.precedences, problem.price, *tables]
     if isinstance(problem, Changeovers) and problem.products is not None:
         if version == 1 and len(problem) <= MAX_MATRIX_JOBS:
             return _numbers(Changeovers(problem.costs, initial=problem.initial), version)

@@ -147,6 +147,10 @@ class Workload:
         """
         return self._scaled.schedule(self._orders(orders), -np.inf)
 
+    @property
+    def _line_names(self) -> list[str]:
+        return [line.name for line in self.source.lines] or [f"Line {k + 1}" for k in range(len(self._lines))]
+
     def _orders(self, orders: Any) -> tuple[Ints, ...]:
         lines = list(orders) if isinstance(orders, Iterable) else [orders]
         if len(self._lines) == 1 and not (len(lines) == 1 and isinstance(lines[0], Iterable)):

@@ -162,14 +162,29 @@ class ScaledWorkload:
             bound=bound,
         )
 
+    @property
+    def is_timeless(self) -> bool:
+        """Whether no job can be late, or miss a deadline."""
+        return not self.weight.any() and bool(self.deadline.min() >= self.horizon)
+
     @cached_property
-    def tables(self) -> ChangeoverTables:
-        """Lines share the rows of a table that they have in common."""
+    def _classes(self) -> list[tuple[Ints, Ints]]:
+        """Of the jobs that are alike as the one before a changeover, and of those alike as the one after."""
         problems = list({id(each): each for line in self.lines for each in line}.values())
         by_side = [
             list({id(key): key for key in keys}.values()) for keys in zip(*map(sides, problems), strict=True)
         ]
-        (leaves, befores), (enters, afters) = (classes(keys) for keys in by_side)
+        return [classes(keys) for keys in by_side]
+
+    @cached_property
+    def product(self) -> Ints:
+        (leaves, _), (enters, _) = self._classes
+        return leaves if np.array_equal(leaves, enters) else classes([leaves, enters])[0]
+
+    @cached_property
+    def tables(self) -> ChangeoverTables:
+        """Lines share the rows of a table that they have in common."""
+        (leaves, befores), (enters, afters) = self._classes
         parts: dict[tuple[object, object], int] = {}
         firsts = [
             parts.setdefault((_identity(line.costs), _identity(line.times)), at)
@@ -192,8 +207,7 @@ class ScaledWorkload:
             if (barred := time[rows] == FORBIDDEN).any():
                 cost[rows][barred], time[rows][barred] = FORBIDDEN, 0
         row = np.array([np.append(offsets[first] + leaves, height + at) for at, first in enumerate(firsts)])
-        product = leaves if np.array_equal(leaves, enters) else classes([leaves, enters])[0]
-        return ChangeoverTables(cost, time, row, np.append(enters, len(afters)), product)
+        return ChangeoverTables(cost, time, row, np.append(enters, len(afters)), self.product)
 
     def _table(
         self,

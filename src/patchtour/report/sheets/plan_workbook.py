@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from patchtour import __version__
+from patchtour.model import Solution, Source
 from patchtour.report.own_columns import own_columns
 from patchtour.report.plan_table import PlanTable, campaign_columns, cost_columns
 from patchtour.report.sheets.workbook import new_workbook
@@ -37,9 +38,15 @@ def _facts(summary: Summary) -> list[tuple[str, Any]]:
         ("Status", str(solution.status)),
         ("How sure", f"{summary.certainty}. {summary.reason}"),
         ("Lower bound", solution.lower_bound if math.isfinite(solution.lower_bound) else "none"),
+        *origin_facts(problem.source, solution),
+    ]
+
+
+def origin_facts(source: Source, solution: Solution) -> list[tuple[str, Any]]:
+    return [
         ("Method", solution.method),
         ("Seconds", round(solution.seconds, 3)),
-        *(("Input", name) for name in problem.source.files),
-        *(("Note", notice) for notice in problem.notices),
+        *(("Input", name) for name in source.files),
+        *(("Note", notice) for notice in source.notices),
         ("Made with", f"patchtour {__version__}"),
     ]

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from patchtour.model import Status
-from patchtour.report.summary import Summary
+from patchtour.report.outputs import AnySummary
 from patchtour.report.text import terminal
 from patchtour.report.wording import at_most, counted, duration, number, plain, shortened
 
@@ -29,7 +29,7 @@ class Tally:
         self._unread -= 1
         self._rows |= dict.fromkeys(names, (_UNFINISHED,))
 
-    def add(self, summary: Summary, *, kept: bool) -> None:
+    def add(self, summary: AnySummary, *, kept: bool) -> None:
         solution = summary.solution
         self._done += 1
         self._kept[solution.status] += kept

@@ -8,7 +8,7 @@ from patchtour.model import Progress, Solution, Source
 from patchtour.model.problem import job_names
 from patchtour.report.excerpt import LONG, Excerpt, by_campaign, by_job
 from patchtour.report.summary import Summary
-from patchtour.report.wording import at_most, duration, number, sentence
+from patchtour.report.wording import at_most, duration, number, rounded, sentence
 
 _OWN_WIDTH = 44
 """The characters that the user's other columns may take."""
@@ -73,6 +73,7 @@ def accepted(summary: Summary, reason: str) -> list[str]:
 
 def progress(state: Progress) -> str:
     parts = ["no order yet" if state.cost is None else f"best {number(state.cost)}"]
+    parts = [f"first aim {number(rounded(state.first_aim))}", *parts] if state.first_aim else parts
     parts += [f"bound {number(state.lower_bound)}"] if math.isfinite(state.lower_bound) else []
     parts += [f"gap {at_most(state.gap)}"] if math.isfinite(state.gap) else []
     return f"{', '.join(parts)} ({state.method})"

@@ -8,37 +8,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patchtour.algorithms.scheduling import construction
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import Orders
-from patchtour.runtime.clock import GRACE
-from patchtour.runtime.log import logged
 from patchtour.solver import time_sharing
-from patchtour.solver.workload_incumbent import PlanIncumbent
+from patchtour.solver.workloads.incumbent import HEURISTIC, PlanIncumbent
 
 if TYPE_CHECKING:
     from patchtour.algorithms.scheduling.annealing import Annealer
-    from patchtour.solver.workload_proofs import Prover
-
-ANNEALING = "local-search"
-
-
-def solve_workload(incumbent: PlanIncumbent, start: Any, method: str, seed: int, threads: int) -> None:
-    scaled = incumbent.scaled
-    plans: list[Orders] = [] if start is None else [incumbent.workload._orders(start)]
-    if plans:
-        incumbent.offer(plans[0], "from-plan")
-    with logged("first plans", incumbent.describe):
-        for plan in construction.first_plans(scaled):
-            plans.append(plan)
-            incumbent.offer(plan, ANNEALING)
-            incumbent.clock.check(GRACE)
-    with logged("annealing and dynamic programming", incumbent.describe), ExitStack() as stack:
-        SideBySide(incumbent, plans, method, seed, threads, stack).run()
+    from patchtour.solver.workloads.proofs import Prover
 
 
 class SideBySide:
@@ -61,10 +42,10 @@ class SideBySide:
         self._prover: Prover | None = None
         self._is_stopped = False
         self._chains: dict[int, Annealer] = {}
-        if method != ANNEALING and can_decide(incumbent.scaled):
-            from patchtour.solver import workload_proofs
+        if method != HEURISTIC and can_decide(incumbent.scaled):
+            from patchtour.solver.workloads import proofs
 
-            self._prover = workload_proofs.Prover(incumbent.scaled, incumbent.clock)
+            self._prover = proofs.Prover(incumbent.scaled, incumbent.clock)
         stack.callback(setattr, self, "_is_stopped", True)
 
     def run(self) -> None:
@@ -82,7 +63,7 @@ class SideBySide:
             for number, chain in enumerate(chains):
                 held = incumbent.spare if number >= 2 - is_exact else incumbent.best
                 if chain.aims is not None and (held is None or chain.aims < held.aims):
-                    incumbent.offer(chain.plan, ANNEALING, is_spare=number >= 2 - is_exact)
+                    incumbent.offer(chain.plan, HEURISTIC, is_spare=number >= 2 - is_exact)
             if prover is not None:
                 prover.exchange(incumbent)
             if (best := incumbent.best) is not None:

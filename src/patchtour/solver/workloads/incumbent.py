@@ -13,6 +13,8 @@ from patchtour.model.workload.scaled import Aims, Orders
 from patchtour.runtime.clock import Clock
 from patchtour.solver.progress import RunningSolve
 
+HEURISTIC, EXACT = "local-search", "dynamic-programming"
+
 
 class FoundPlan(NamedTuple):
     aims: Aims
@@ -31,7 +33,7 @@ class PlanIncumbent(RunningSolve):
         self, workload: Workload, clock: Clock, progress: Callable[[Progress], object] | None, gap: float
     ) -> None:
         super().__init__(clock, progress)
-        self.workload, self.scaled, self._gap = workload, workload._scaled, gap
+        self.workload, self.scaled, self.gap = workload, workload._scaled, gap
         self.best: FoundPlan | None = None
         self.spare: FoundPlan | None = None
         self.first_bound: Number = 0
@@ -42,11 +44,11 @@ class PlanIncumbent(RunningSolve):
     @property
     def is_finished(self) -> bool:
         """Whether there is a proof, or the best plan is as near to both bounds as was asked."""
-        if self._proof is not None or self.best is None or not self._gap:
+        if self._proof is not None or self.best is None or not self.gap:
             return self._proof is not None
         pairs = zip(self.best.aims, self._bounds(self.best), strict=True)
         return all(
-            aim - bound <= self._gap * min(abs(aim), abs(bound)) and bound > -math.inf for aim, bound in pairs
+            aim - bound <= self.gap * min(abs(aim), abs(bound)) and bound > -math.inf for aim, bound in pairs
         )
 
     def offer(self, orders: Orders, method: str, *, is_spare: bool = False) -> bool:
@@ -69,14 +71,16 @@ class PlanIncumbent(RunningSolve):
                 *((b, f) for b, f in self._second_bounds if f > first or b > bound),
             ]
 
-    def prove(self, certificate: Certificate, method: str) -> None:
-        """The certificate shows that the best plan is optimal, or that there is none."""
+    def prove(self, certificate: Certificate, method: str, orders: Orders | None = None) -> None:
+        """The certificate shows that this plan, or else the best one, is optimal; or that there is none."""
+        if orders is not None and not isinstance(aims := self.scaled.assess(orders), str):
+            self.best = FoundPlan(aims, orders, method)
         self._proof = certificate, method
         self._report()
 
     def solution(self) -> Solution:
         plan, seconds, names = self._shown(), self.clock.elapsed, self.workload.names
-        certificate, method = self._proof or (None, plan.method if plan else "local-search")
+        certificate, method = self._proof or (None, plan.method if plan else HEURISTIC)
         first_bound, bound = self.scaled.values(self._bounds(plan))
         if plan is None:
             status = Status.INFEASIBLE if certificate else Status.UNKNOWN
@@ -121,6 +125,6 @@ class PlanIncumbent(RunningSolve):
     def _state(self, seconds: float) -> Progress:
         plan = self._shown()
         first, cost = (None, None) if plan is None else self.scaled.values(plan.aims)
-        method = self._proof[1] if self._proof else plan.method if plan else "local-search"
+        method = self._proof[1] if self._proof else plan.method if plan else HEURISTIC
         bound = self.scaled.values(self._bounds(plan))[1]
         return Progress(cost, bound, method, seconds, None if self.scaled.is_priced else first)

@@ -12,9 +12,7 @@ from patchtour.model.workload import decision
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.model.workload.scaled import Aims, ScaledWorkload
 from patchtour.runtime.clock import Clock
-from patchtour.solver.workload_incumbent import PlanIncumbent
-
-EXACT = "dynamic-programming"
+from patchtour.solver.workloads.incumbent import EXACT, PlanIncumbent
 
 
 class Prover:

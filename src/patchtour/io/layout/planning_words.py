@@ -1,0 +1,299 @@
+"""What a heading of a planner's orders or lines stands for.
+
+Each role has a test that gives 2 where the heading says just that, 1 where it only hints at it, and else 0.
+"""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from patchtour.io import cells
+from patchtour.io.layout import vocabulary
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+LINE = _set(
+    "line lines machine machines resource resources workcenter workcentre workcenters center centre centers "
+    "centres equipment asset station stations linie linien maschine maschinen anlage anlagen arbeitsplatz "
+    "ligne lignes linea lineas linee linha linhas maquina maquinas macchina macchine lijn lijnen"
+)
+EQUIPMENT = LINE | _set(
+    "booth booths mixer mixers press presses oven ovens furnace furnaces extruder extruders filler fillers "
+    "reactor reactors printer printers loom looms kiln kilns coater coaters mill mills cell cells tank tanks "
+    "presse ofen kabine mischer"
+)
+ORDERS = vocabulary.JOB | _set(
+    "demand backlog orderbook tasks lots batches auftrage commandes pedidos ordini ordenes ordens"
+)
+CHANGEOVERS = _set(
+    "changeover changeovers change changes setup setups set matrix cleaning cleanout washout transition "
+    "transitions switch switchover rust rustzeiten rustmatrix rusten umrusten wechsel changement changements "
+    "cambio cambios cambi troca trocas omstel omsteltijden"
+)
+_SPANS = _set("time times zeit temps tiempo tempo tijd") | {
+    word for word, unit in cells.UNIT_NAMED.items() if unit in cells.SECONDS and len(word) > 1
+}
+_UNIT_WORDS = _SPANS | _set("in h m s mm hh d")
+_DATES = _set("date datum fecha data day week")
+_FILLERS = (
+    _UNIT_WORDS | _DATES | vocabulary.JOB | _set("at on of de di the customer requested target from now")
+)
+_DUE = _set(
+    "due duedate deadline deadlines termin liefertermin endtermin fallig faellig falligkeit falligkeits "
+    "frist echeance vencimiento scadenza prazo leverdatum"
+)
+_DELIVERY = _set(
+    "delivery deliver ship shipping shipment dispatch despatch promised promise latest liefer lieferung "
+    "livraison entrega consegna limite"
+)
+_WANTED = _set(
+    "required need needed wanted requested finish finished complete completed completion done ready"
+)
+_RELEASE = _set(
+    "release released earliest arrival arrives arrive freigabe fruhester fruhestens liberacion liberacao "
+    "rilascio"
+)
+_AVAILABLE = _set("available availability ready verfugbar disponible disponibilite disponibile eta")
+_RUN = _set(
+    "run running runtime duration processing process proc production work job order total required needed "
+    "standard planned estimated est net base p pt dauer lauf bearbeitung bearbeitungs fertigung produktion "
+    "duree duracion durata duracao duur proceso de"
+)
+_NOT_RUN = CHANGEOVERS - {"set"} | _set(
+    "lead start end finish per slack late lateness delay wait waiting shelf cycle takt up created entry "
+    "stamp transit date"
+)
+_WEIGHT = _set("weight weights weighting gewichtung gewicht w importance peso poids")
+_PENALTY = _set("penalty late lateness tardiness delay priority strafe")
+_MONEY = _set("cost costs price kosten eur usd gbp wage labour labor energy kwh power")
+_AFTER = _set(
+    "after predecessor predecessors prerequisite depends dependency dependencies follows follow "
+    "preceded vorganger nach apres"
+)
+_QUANTITY = _set(
+    "qty quantity quantities amount size demand menge anzahl quantite cantidad quantidade quantita"
+)
+_SPEED = _set(
+    "speed speeds rate rates throughput output leistung geschwindigkeit durchsatz cadence vitesse velocidad "
+    "velocita velocidade snelheid"
+)
+_RELATIVE = _set("factor relative multiplier efficiency performance faktor")
+_ON_LINE = _set(
+    "now current currently running initial initially last loaded mounted previous starting start present "
+    "aktuell aktuelle aktuelles jetzt actuel actual attuale atual"
+)
+_ABLE = _set(
+    "can able allowed capable capability capabilities eligible makes make compatible qualified products "
+    "colours colors families grades skus items produkte produits productos prodotti"
+)
+_PER = re.compile(r"/|\b(?:per|pro|je|par|por|an|a)\b(?= ?\w)")
+_SHORT_SPEEDS = {"pph": "h", "uph": "h", "bph": "h", "tph": "h", "ppm": "min", "bpm": "min", "upm": "min"}
+_PERIODS = {
+    "hourly": "h",
+    "stunde": "h",
+    "heure": "h",
+    "hora": "h",
+    "ora": "h",
+    "minuto": "min",
+    "daily": "d",
+}
+_PERIODS |= {"tag": "d", "d": "d", "shift": "shift", "schicht": "shift", "week": "week", "month": "month"}
+_MEASURES = {
+    ("area", 1.0): r"m2|sqm|qm|square met\w+",
+    ("area", 0.09290304): r"ft2|sq ?ft|square f\w+",
+    ("volume", 1000.0): r"m3|cbm",
+    ("volume", 100.0): r"hl",
+    ("volume", 0.001): r"ml",
+    ("volume", 3.785411784): r"gal|gallons?",
+    ("volume", 1.0): r"l|ltrs?|lit(?:re|er|ro)s?",
+    ("mass", 1000.0): r"t|tph|tons?|tonnes?|tonnen",
+    ("mass", 0.45359237): r"lbs?|pounds?",
+    ("mass", 0.001): r"g|grams?",
+    ("mass", 1.0): r"kgs?|kilos?|kilograms?",
+    ("length", 1000.0): r"km",
+    ("length", 0.3048): r"ft|feet",
+    ("length", 1.0): r"m|met(?:re|er)s?|lfm",
+    ("pieces", 1.0): r"pcs?|pieces?|units?|parts?|items?|each|ea|stk|stuck|piezas|pezzi|pph|uph|ppm|upm",
+    ("area", 0.0): r"area|flache|surface",
+    ("volume", 0.0): r"volume|volumen",
+    ("mass", 0.0): r"weight|mass|tonnage|gewicht|peso|poids",
+    ("length", 0.0): r"length|lange",
+    **{
+        (name, 1.0): f"{name}(?:e?s)?"
+        for name in "case box bottle can pallet sheet roll bag pack carton".split()
+    },
+}
+
+
+class Measure(NamedTuple):
+    """What a quantity counts. Its `size` is in kilograms, litres or metres, and 0 where no unit is named."""
+
+    kind: str
+    size: float
+
+
+class Speed(NamedTuple):
+    measure: Measure | None
+    period: str | None
+    """Its unit of time, if the heading names one."""
+    is_inverse: bool = False
+    """Whether it is a time for each piece."""
+    is_relative: bool = False
+    """Whether it is a factor on the run times."""
+
+
+def due(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    if words & _RELEASE or "material" in words or ("start" in words and "from" not in words):
+        return 0
+    if words & _DUE:
+        return 2 if words <= _DUE | _DELIVERY | _FILLERS | {"by", "start", "hard", "soft", "since"} else 1
+    is_wanted = bool(words & _WANTED) and ("by" in words or bool(words & _DATES and "ready" not in words))
+    return int((bool(words & _DELIVERY) or is_wanted) and words <= _DELIVERY | _WANTED | _FILLERS | {"by"})
+
+
+def release(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    others = _FILLERS | _set(
+        "material materials start starts ab not no before after possible termin stock raw"
+    )
+    if not words <= _RELEASE | _AVAILABLE | others | ({"by", "due"} if "material" in words else set()):
+        return 0
+    by_pair = any(
+        {*pair.split()} <= words
+        for pair in (
+            "not before",
+            "start after",
+            "material from",
+            "material date",
+            "material ab",
+            "material due",
+        )
+    )
+    return 2 if words & _RELEASE else int(bool(words & _AVAILABLE) or by_pair)
+
+
+def run(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    if due(heading) or release(heading) or words & (_NOT_RUN | _MONEY) or "/" in heading:
+        return 0
+    is_time = bool(words & (_SPANS | _set("runtime duration dauer duree duracion durata duracao duur")))
+    if words <= _RUN | _UNIT_WORDS and (is_time or words & _set("run processing p pt")):
+        return 2
+    return int(is_time or time_unit(heading) is not None)
+
+
+def weight(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    if words <= _WEIGHT | _PENALTY | vocabulary.JOB | {"factor"} and words & _WEIGHT:
+        return 2
+    charged = "penalty" in words or bool(words & _MONEY and words & _PENALTY - {"priority"})
+    return int(charged and words <= _PENALTY | _MONEY | _UNIT_WORDS | {"per", "of", "for", "rate"})
+
+
+def after(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    others = vocabulary.JOB | vocabulary.NAME | _set("must run runs come comes on by only s")
+    return 2 * bool(words & _AFTER and words <= _AFTER | others)
+
+
+def line(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    others = (
+        vocabulary.NAME | _ABLE | _set("code only on assigned fixed required possible production work run s")
+    )
+    if not words <= EQUIPMENT | others:
+        return 0
+    return 2 if words & LINE else int(bool(words & EQUIPMENT))
+
+
+def quantity(heading: str) -> int:
+    if "/" in heading or _PER.search(heading.lower()) or vocabulary.mentions(heading, _MONEY | _SPANS):
+        return 0
+    found = measure(heading)
+    if vocabulary.mentions(heading, _QUANTITY):
+        return 2
+    is_label = vocabulary.mentions(heading, vocabulary.NAME | _set("width thickness height diameter mm cm"))
+    return 0 if found is None or is_label else 2 if found.size else 1
+
+
+def on_line(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    others = (
+        vocabulary.PRODUCT
+        | LINE
+        | _set("on the at set up setup for state run made produced making mould mold")
+    )
+    return 2 * bool(words & _ON_LINE and words <= _ON_LINE | others and words != {"start"})
+
+
+def able(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    return 2 * bool(
+        words & _ABLE and words <= _ABLE | vocabulary.PRODUCT | _set("it run runs to of produce list")
+    )
+
+
+def speed(heading: str) -> Speed | None:
+    words, text = set(vocabulary.words(heading)), _plain(heading)
+    if words & (_MONEY | _PENALTY | CHANGEOVERS - {"set"}) or re.search("[€$£]", heading):
+        return None
+    if short := next((word for word in words if word in _SHORT_SPEEDS), None):
+        return Speed(measure(short), _SHORT_SPEEDS[short])
+    if cuts := list(_PER.finditer(text)):
+        above, below = text[: cuts[-1].start()], text[cuts[-1].end() :]
+        # Above the line a lone "m" is metres.
+        spent, period = _period(re.sub(r"\bm\b", "", above)), _period(below)
+        if period and not spent:
+            return Speed(measure(above), period)
+        if measure(below) and not period and (spent or words & _SPANS):
+            return Speed(measure(below), _period(re.sub(r"\bm\b", "", text)), is_inverse=True)
+    if words & {"cycle", "takt"} or {"unit", "time"} <= words:
+        return Speed(None, time_unit(heading), is_inverse=True)
+    if words & _RELATIVE:
+        return Speed(None, None, is_inverse=bool(words & _SPANS), is_relative=True)
+    if words & _SPEED or (words & {"hourly", "daily"} and "capacity" in words):
+        return Speed(
+            measure(heading), _period(" ".join(words & {"hourly", "daily"})), is_relative="%" in heading
+        )
+    return None
+
+
+def measure(heading: str) -> Measure | None:
+    text = _plain(heading)
+    return next(
+        (Measure(*key) for key, names in _MEASURES.items() if re.search(rf"\b(?:{names})\b", text)), None
+    )
+
+
+def time_unit(heading: str) -> str | None:
+    """The unit of time that a heading names. A lone letter counts only in brackets or after another word."""
+    words = vocabulary.words(heading)
+    if re.search(r"h+:mm", heading.lower()):
+        return None
+    named = [
+        unit
+        for at, word in enumerate(words)
+        if (
+            unit := cells.UNIT_NAMED.get(word)
+            or {"d": "d", "tage": "d", "horas": "h", "heures": "h"}.get(word)
+        )
+        in cells.SECONDS
+        and (
+            len(word) > 1 or (0 < at == len(words) - 1 and word != "m" and heading.rstrip(")] ")[-1] == word)
+        )
+    ]
+    return named[-1] if named else None
+
+
+def _period(text: str) -> str | None:
+    units = (_PERIODS.get(word) or cells.UNIT_NAMED.get(word) for word in re.findall("[a-z]+", text))
+    return next((unit for unit in units if unit in cells.SECONDS or unit in _PERIODS.values()), None)
+
+
+def _plain(heading: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading[:200]).replace("^", "")
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
