@@ -8,6 +8,15 @@ from types import SimpleNamespace
 import numpy as np
 
 import patchtour as pt
+from patchtour.algorithms.scheduling.dynamic_program import beam_bounds, beam_search
+
+
+def use_every_bound(monkeypatch):
+    """Make the dynamic program treat a tiny workload as it does a hard one."""
+    for name, value in {"FIRST_WIDTH": 1, "_WIDENING": 2}.items():
+        monkeypatch.setattr(beam_search, name, value)
+    for name, value in {"_LEAST_FOR_A_WALK": 0, "_LEAST_FOR_CUTS": 0, "_ITERATIONS": 0.001}.items():
+        monkeypatch.setattr(beam_bounds, name, value)
 
 
 def tiny(random, lines=1, most=6):

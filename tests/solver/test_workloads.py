@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from workloads import optimum, tiny
+from workloads import optimum, tiny, use_every_bound
 
 import patchtour as pt
-from patchtour.algorithms.scheduling import beam_search
 from patchtour.solver import time_sharing
 
 
@@ -25,8 +24,7 @@ def test_tiny_workloads_equal_enumeration(lines, count):
 
 @pytest.mark.parametrize("lines", [1, 2, 3])
 def test_so_they_do_with_every_bound_and_annealing_from_the_start(lines, monkeypatch):
-    for name, value in {"FIRST_WIDTH": 1, "_WIDENING": 2, "_FEW_FOR_A_WALK": 0, "_ITERATIONS": 0.001}.items():
-        monkeypatch.setattr(beam_search, name, value)
+    use_every_bound(monkeypatch)
     monkeypatch.setattr(time_sharing, "PROOF_ALONE", 0)
     monkeypatch.setattr(time_sharing, "FIRST_ROUND", 1e-4)
     check(range(5000, 5250), lines)

@@ -79,6 +79,11 @@ def subkernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_options(no_cpython_wrapper=True))(function))
 
 
+def inlined(function: Function) -> Function:
+    """A subkernel for an inner loop. A call would copy every field of every array in its named tuples."""
+    return cast(Function, numba.njit(**_options(no_cpython_wrapper=True, forceinline=True))(function))
+
+
 def _compile(function: Any, compiler: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
     # Numba imports the kernel's module. On another thread, that would wait for ever for an import under way.
     if getattr(function.__globals__.get("__spec__"), "_initializing", False):

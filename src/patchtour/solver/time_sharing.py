@@ -41,13 +41,21 @@ STALLED_SHARE = 0.05
 BOUND_INTERVAL = 0.05
 """The most work between two reports of the LP's bound. Finding it takes a pass over the open nodes."""
 
-# Annealing beside dynamic programming, for a workload. Each has a thread.
+# For a workload, local search has one thread. Proofs, bounds and more local search share the second.
 
-PROOF_ALONE = 0.004
-"""The work of the dynamic program before annealing starts. Narrow time windows need no more."""
+PROOF_ALONE = 0.025
+"""The work of the dynamic program before annealing starts. A small week needs no more."""
 FIRST_ROUND = 0.002
 LONGEST_ROUND = 0.04
 """The work of each between two exchanges of plans. Longer rounds waste less on waiting for the other."""
+SHARE_WITHOUT_HOPE = 0.12
+"""Of the second thread, for a dynamic program that is far from a proof. It still raises the bound."""
+SHARE_BESIDE_A_PROOF = 0.1
+"""Of the second thread, for the LP and for a second population, while a proof may be near."""
+PACE_BESIDE_A_PROOF = 0.7
+"""The work of local search for each unit of that proof's, so that the proof does not wait for it."""
+BEFORE_THE_LINEAR_PROGRAM = 0.6
+"""The work after which a workload that is still not proven gets its bound from the LP."""
 
 
 def is_worth_branching(nodes: int, subtours: int) -> bool:

@@ -20,19 +20,21 @@ NO_WAY = 2**58
 
 
 class PathBound:
-    """The cost that is left: the prices of the jobs, plus the cheapest paths through their groups.
+    """The cost or the time that is left: the jobs' prices, plus the cheapest paths through their groups.
 
     What a changeover costs above the prices at its ends is never negative, so a path that takes the shortest
     way between groups, and enters each once, costs no more than the plan does.
     """
 
-    def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
+    def __init__(
+        self, instance: DecisionInstance, known: Implied, cost: Ints, leaving: Ints, groups: Ints
+    ) -> None:
         size, room = instance.size, CEILING // (4 * (instance.size + instance.lines))
-        self.leaving = np.append(integers(certificate.leaving, "prices", -room, room, size), 0)
-        self.groups = integers(certificate.groups, "groups", 0, 24, size)
+        self.leaving = np.append(integers(leaving, "prices", -room, room, size), 0)
+        self.groups = integers(groups, "groups", 0, 24, size)
         count = int(self.groups.max()) + 1
         require(instance.lines * count << count <= MOST_GROUP_SETS, "there are too many groups")
-        reduced = np.where(known.live, instance.cost - self.leaving[:, None], CEILING)
+        reduced = np.where(known.live, cost - self.leaving[:, None], CEILING)
         entering = reduced[:, :, :size].min(axis=(0, 1)).clip(max=room)
         self.prices = self.leaving[:size] + entering
         reduced = np.where(known.live, reduced - np.append(entering, 0), CEILING)
@@ -112,7 +114,10 @@ class WalkBound:
     def _arrivals(self, line: int, period: int, tails: Ints, heads: Ints) -> tuple[Array, Ints, Ints]:
         """Which of these arcs are in time; and for those, what they add and the rows that they lead to."""
         instance, known = self._instance, self._known
-        arrival = np.maximum(period + known.lapse[line, tails, heads] // self.step, self.low[line, heads])
+        arrival = np.maximum(
+            period + known.lapse[line, tails, heads] // self.step,
+            known.ready[line, tails, heads] // self.step,
+        )
         in_time = arrival <= self._high[heads]
         tails, heads, arrival = tails[in_time], heads[in_time], arrival[in_time]
         added = self._legs[line, tails, heads] - self.prices[heads]

@@ -11,6 +11,7 @@ import numpy as np
 
 from patchtour.checker.rejected import Rejected, integers, require
 from patchtour.checker.scheduling.bounds import NO_WAY, PathBound, WalkBound
+from patchtour.checker.scheduling.crossings import Crossings
 from patchtour.checker.scheduling.windows import MOST_SPEED, exchangeable, implied
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import DynamicProgram
@@ -40,6 +41,7 @@ def refute(instance: DecisionInstance, certificate: Certificate | None) -> None:
     if not isinstance(certificate, DynamicProgram):
         raise Rejected("there is no certificate for what it claims")
     allowed = int(integers([certificate.labels], "limits", 0, _MOST_LABELS)[0])
+    instance = instance.finer(int(integers([certificate.scale], "scales", 1, instance.largest_scale)[0]))
     search = Replay(instance, certificate)
     zero = np.zeros(1, dtype=np.int64)
     labels = PartialPlans(
@@ -69,7 +71,14 @@ class Replay:
             int(self._speeds.sum()) * int(abs(instance.deadline).max()) <= 2 * CEILING,
             "the speeds could overflow",
         )
-        self._paths = PathBound(instance, known, certificate)
+        self._crossings = Crossings(instance, known, certificate)
+        self._paths = PathBound(
+            instance, known, self._crossings.cost, certificate.leaving, certificate.groups
+        )
+        groups = self._paths.groups
+        self._milestones, self._is_due = (part[: None if groups.any() else 0] for part in instance.milestones)
+        if len(self._milestones):
+            self._times = PathBound(instance, known, known.lapse, 0 * groups, groups)
         self._walks = (
             WalkBound(instance, known, certificate)
             if integers([certificate.step], "periods", 0, CEILING)[0]
@@ -116,7 +125,7 @@ class Replay:
             keep &= ~may_exchange[rows] | _within(self._sooner_twins[heads], labels.done[rows])
         heads, rows = heads[keep], rows[keep]
         done, line, tails, time, lateness, cost = labels.at(rows)
-        time = np.maximum(time + known.lapse[line, tails, heads], known.earliest[line, heads])
+        time = np.maximum(time + known.lapse[line, tails, heads], known.ready[line, tails, heads])
         lateness = lateness + instance.weight[heads] * np.maximum(
             np.minimum(time, known.latest[heads]) - instance.due[heads], 0
         )
@@ -126,12 +135,14 @@ class Replay:
         group = self._paths.groups[heads]
         groups_left = groups[rows] & ~(_within(self._members[group], new.done).astype(np.int64) << group)
         rest = (
-            prices[0][rows]
+            self._crossings.owed(left, rows, heads)
+            + prices[0][rows]
             - self._paths.prices[heads]
             + self._paths.leaving[heads]
             + self._paths.table[line, group, groups_left]
         )
         keep = np.flatnonzero((time <= known.latest[heads]) & self._is_below(new, rest, None))
+        keep = keep[self._meets_milestones(new.at(keep), rest[keep], left, rows[keep])]
         new, rest, rows = new.at(keep), rest[keep], rows[keep]
         keep = self._reaches_the_rest(new)
         if walks := self._walks:
@@ -189,6 +200,33 @@ class Replay:
             )
             fits[rows] = ~(due & (needed > capacity)).any(axis=1)
         return fits
+
+    def _meets_milestones(self, labels: PartialPlans, cost_left: Ints, left: Array, parents: Ints) -> Ints:
+        """The labels that survive timing the jobs due by each milestone, with a path through their groups.
+
+        Until those are done, some job is overdue. That is counted up to the next milestone.
+        """
+        instance, keep, groups = self._instance, np.arange(len(parents)), self._paths.groups
+        weight = int(instance.weight[instance.weight > 0].min()) if instance.weight.any() else 0
+        late, ends = np.zeros(len(keep), dtype=np.int64), [*self._milestones[1:], instance.deadline.max()]
+        for is_due, milestone, end in zip(self._is_due, self._milestones, ends, strict=False):
+            job, rows, due = labels.job[keep], parents[keep], left[:, is_due]
+            needed = (due @ self._times.prices[is_due])[rows] - is_due[job] * self._times.prices[job]
+            sets = np.bitwise_or.reduce(due * (1 << groups[is_due]).astype(np.int32), axis=1)[rows]
+            over = (
+                labels.time[keep]
+                + needed
+                + self._times.table[0, groups[job], sets & ~(1 << groups[job])]
+                - milestone
+            )
+            over *= np.count_nonzero(due, axis=1)[rows] > is_due[job]
+            late[keep] += weight * over.clip(0, max(end - milestone, 0))
+            keep = keep if weight else keep[over <= 0]
+        if not weight:
+            return keep
+        return np.flatnonzero(
+            self._is_below(labels._replace(lateness=labels.lateness + late), cost_left, None)
+        )
 
     def _reaches_the_rest(self, labels: PartialPlans) -> Array:
         """Whether each job that is left can still be finished in time. The labels are sorted by their job."""

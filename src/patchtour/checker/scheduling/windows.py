@@ -1,4 +1,4 @@
-"""What the deadlines and precedences imply for every plan of a `DecisionInstance`."""
+"""What holds for some best plan of a `DecisionInstance`, by its deadlines, precedences and products."""
 
 from typing import NamedTuple
 
@@ -23,12 +23,19 @@ class Implied(NamedTuple):
     """The time from the finish of one job to that of the next, without waiting, indexed likewise."""
     shortest: Ints
     """On one line, the least time from the finish of job i to that of a later job j."""
+    ready: Ints
+    """The earliest finish of a job after a given one, indexed as the costs but without the line's end."""
 
 
 def implied(instance: DecisionInstance) -> Implied:
     size, live = instance.size, instance.cost != FORBIDDEN
     lapse = instance.setup + np.pad(instance.run, ((0, 0), (0, 1)))[:, None]
     earliest, latest, before = instance.release + instance.run, instance.deadline, instance.before
+    ready, before = np.zeros((size + 1, size), dtype=np.int64), before.copy()
+    for chain in _chains(instance):
+        before[chain[:-1], chain[1:]] = True
+        ready[:, chain[1:]] = instance.deadline[chain[:-1]] + 1 + instance.run[0, chain[1:]]
+        ready[chain[:-1], chain[1:]] = 0
     shortest = np.where(live, lapse, CEILING)[0, :, :size]
     for job in range(size if instance.lines == 1 else 0):
         shortest = np.minimum(shortest, shortest[:, job, None] + shortest[job])
@@ -44,9 +51,42 @@ def implied(instance: DecisionInstance) -> Implied:
         live[0, :size, :size] &= ~before.T & ~_two_steps(before)
         live[0, size, :size] &= ~before.any(axis=0)
         live[0, :size, size] &= ~before.any(axis=1)
-    ready = np.pad(earliest, ((0, 0), (0, 1)))[:, :, None]
-    live[:, :, :size] &= np.maximum(ready + lapse[:, :, :size], earliest[:, None]) <= latest
-    return Implied(earliest, latest, before, live, lapse, shortest[:-1])
+    ready = np.maximum(ready, earliest[:, None])
+    soonest = np.pad(earliest, ((0, 0), (0, 1)))[:, :, None] + lapse[:, :, :size]
+    live[:, :, :size] &= np.maximum(soonest, ready) <= latest
+    return Implied(earliest, latest, before, live, lapse, shortest[:-1], ready)
+
+
+def _chains(instance: DecisionInstance) -> list[Ints]:
+    """Jobs of one product, of which each starts straight after the one before, or else after its deadline.
+
+    That holds on one line, without releases or lateness, for a product that is no shortcut. A job that breaks
+    the order can be moved to just after the later twin. One that breaks the second rule can be moved to just
+    before the next of its chain, where it is still in time. No move adds cost or delays another job. The
+    second kind parts no two neighbours that are later in the chain, or of another chain, so the moves end.
+    """
+    if instance.lines > 1 or instance.weight.any() or instance.release.any():
+        return []
+    order = _twin_keys(instance)[1]
+    order = order[_free(instance)[order]]
+    chains = (order[instance.product[order] == product] for product in np.unique(instance.product).tolist())
+    return [jobs for jobs in chains if len(jobs) > 1 and _is_no_shortcut(instance, *jobs[:2].tolist())]
+
+
+def _free(instance: DecisionInstance) -> Array:
+    """The jobs that the last line can make, and that have no precedence but with a job pinned to an end."""
+    before, most = instance.before, instance.size - 1
+    is_pinned = (before.sum(axis=0) == most) | (before.sum(axis=1) == most)
+    is_related = ((before | before.T) & ~is_pinned).any(axis=1)
+    return np.asarray(~is_pinned & ~is_related & (instance.cost[-1, :, :-1] != FORBIDDEN).any(axis=0))
+
+
+def _twin_keys(instance: DecisionInstance) -> tuple[Ints, Ints]:
+    """In what a job should be no greater than a later twin; and the jobs sorted by that."""
+    keys = np.array(
+        [instance.deadline, instance.run[-1], instance.due * (instance.weight > 0), -instance.weight]
+    )
+    return keys, np.lexsort(keys[::-1])
 
 
 def _two_steps(relation: Array) -> Array:
@@ -67,14 +107,9 @@ def exchangeable(instance: DecisionInstance) -> Array:
     due no later and no lighter than j, swapping the two harms nothing. If lateness is no aim and the product
     is no shortcut, it is enough that i's deadline is no later: j can be moved to just after i.
     """
-    free = ~(instance.before.any(axis=0) | instance.before.any(axis=1)) & (
-        instance.cost[-1, :, :-1] != FORBIDDEN
-    ).any(axis=0)
+    free, (keys, order) = _free(instance), _twin_keys(instance)
     alike = (instance.product[:, None] == instance.product) & free & free[:, None]
-    keys = np.array(
-        [instance.deadline, instance.run[-1], instance.due * (instance.weight > 0), -instance.weight]
-    )
-    rank = np.lexsort(keys[::-1]).argsort()
+    rank = order.argsort()
     may_swap = np.asarray((keys[:, :, None] <= keys[:, None]).all(axis=0))
     for product in np.unique(instance.product[alike.sum(axis=1) > 1]) if not instance.weight.any() else ():
         jobs = np.flatnonzero(free & (instance.product == product))

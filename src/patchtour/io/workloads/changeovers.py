@@ -15,7 +15,7 @@ from patchtour.io.problems import products as by_products
 from patchtour.io.problems.products import ProductTable
 from patchtour.io.workloads import tables
 from patchtour.io.workloads.lines import LineList
-from patchtour.io.workloads.tables import Part
+from patchtour.io.workloads.tables import LineTable
 from patchtour.io.workloads.times import NAMES, TimeReader
 from patchtour.model import Changeovers, InputError
 from patchtour.model.errors import suggestion
@@ -48,7 +48,7 @@ def products_on(lines: LineList, known: Products, options: Options) -> list[tupl
 
 
 def from_parts(
-    parts: list[list[Part]],
+    parts: list[list[LineTable]],
     orders: Orders,
     known: Products,
     families: Sequence[int | None] | None,

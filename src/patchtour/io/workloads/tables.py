@@ -23,7 +23,7 @@ from patchtour.model.numbers import Array
 _MONEY = frozenset("cost costs price kosten cout costo coste".split())
 
 
-class Part(NamedTuple):
+class LineTable(NamedTuple):
     """A table, and the line that it is for. `times` is there if the list has both costs and times."""
 
     line: str | None
@@ -32,11 +32,11 @@ class Part(NamedTuple):
     times: LocatedTable | None = None
 
 
-def in_document(document: Document, sheets: Sequence[str | int | None], options: Options) -> list[Part]:
+def in_document(document: Document, sheets: Sequence[str | int | None], options: Options) -> list[LineTable]:
     """Where there are several sheets, each is for the line in its name."""
     reading = replace(options, kind="changeovers", sheet=None, lines=None)
     if not document.is_workbook and (document.data.startswith(b"\x93") or document.text.lstrip()[:1] in "[{"):
-        return [Part(None, document.where, _settled(locate(document, reading)[0], options))]
+        return [LineTable(None, document.where, _settled(locate(document, reading)[0], options))]
     parts = []
     for sheet in sheets:
         found = document.read(
@@ -52,7 +52,7 @@ def in_document(document: Document, sheets: Sequence[str | int | None], options:
     return parts
 
 
-def _in_grid(grid: Grid, options: Options) -> list[Part]:
+def _in_grid(grid: Grid, options: Options) -> list[LineTable]:
     header, column = next(
         (
             (at, column)
@@ -66,7 +66,7 @@ def _in_grid(grid: Grid, options: Options) -> list[Part]:
         (0, None),
     )
     if column is None:
-        return [Part(None, grid.where, *_costs_and_times(grid, options))]
+        return [LineTable(None, grid.where, *_costs_and_times(grid, options))]
     rows = np.arange(header + 1, grid.height)
     names = grid.column(column, rows)
     if names[0] and "" in names and not labels.repeated(list(filter(None, names))) and len(set(names)) > 2:
@@ -83,7 +83,7 @@ def _in_grid(grid: Grid, options: Options) -> list[Part]:
             ).append(row)
     others = [other for other in range(grid.width) if other != column]
     return [
-        Part(
+        LineTable(
             name or None,
             grid.place(own[0], column),
             *_costs_and_times(grid.part([*range(header + 1), *own], others), options),
@@ -145,10 +145,10 @@ def _settled(located: LocatedTable, options: Options) -> LocatedTable:
 
 @dataclass(eq=False)
 class LineTables:
-    parts: list[Part]
+    parts: list[LineTable]
 
     @property
-    def by_line(self) -> list[Part]:
+    def by_line(self) -> list[LineTable]:
         return [part for part in self.parts if part.line is not None]
 
     def products(self) -> Products:
@@ -160,9 +160,9 @@ class LineTables:
             known.include([name for name in Products.of(part.costs).names if known.find(name) is None])
         return known
 
-    def of_lines(self, lines: LineList) -> list[list[Part]]:
+    def of_lines(self, lines: LineList) -> list[list[LineTable]]:
         """For each line its own table, and then the one for all lines, as far as there are such."""
-        own: dict[int, Part] = {}
+        own: dict[int, LineTable] = {}
         for part in self.by_line:
             assert part.line is not None
             line = (

@@ -12,6 +12,8 @@ MOST_PERIODS = 2**19
 """Of a walk, over all lines. A period counts once more for each step that may take no time."""
 MOST_MEMORY = 10
 """The jobs that a walk remembers at each job."""
+MOST_CUTS = 1024
+DEAREST_CUT = 2**38
 LONGEST_LEG = 2**36
 """The legs and prices of a walk, in its own unit."""
 
@@ -37,6 +39,13 @@ class DynamicProgram(Certificate):
     """What a walk earns at each job."""
     memory: Ints
     """For each job in turn, equally many others that a walk remembers there."""
+    scale: int
+    """What the costs are multiplied by, so that prices can be finer than they."""
+    cut_prices: Ints
+    cut_sets: Ints
+    """For each precedence cut in turn, 1 for each job in its set and 0 for the others."""
+    cut_ends: Ints
+    """For each, the jobs between which the line leaves the set. The number of jobs is its start or end."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

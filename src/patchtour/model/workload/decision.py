@@ -9,6 +9,8 @@ from patchtour.model.workload.scaled import Aims, ScaledWorkload
 
 MAX_DECISION_JOBS = 512
 _MAX_CELLS = 4_000_000
+_MOST_MILESTONES = 8
+_FINEST_TOTAL = 2**40
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,39 @@ class DecisionInstance:
     @property
     def lines(self) -> int:
         return len(self.run)
+
+    @property
+    def largest_scale(self) -> int:
+        """The most that `finer` takes."""
+        if not self.cost_leads or self.weight.any():
+            return 1
+        return max(
+            _FINEST_TOTAL
+            // (self.size + self.lines)
+            // (int(abs(self.cost[self.cost != FORBIDDEN]).max(initial=0)) + 1),
+            1,
+        )
+
+    def finer(self, scale: int) -> "DecisionInstance":
+        """The same question, with the costs multiplied."""
+        cost = np.where(self.cost == FORBIDDEN, FORBIDDEN, self.cost * scale)
+        return replace(
+            self, cost=cost, cutoff=(min((self.cutoff[0] - 1) * scale + 1, CEILING), self.cutoff[1])
+        )
+
+    @property
+    def milestones(self) -> tuple[Ints, Array]:
+        """A few times at which to count the changeovers that must come first; and the jobs due by each.
+
+        They are due times if lateness counts, and else deadlines.
+        """
+        counts = self.weight > 0 if self.weight.any() else np.ones(self.size, dtype=bool)
+        limits = self.due if self.weight.any() else self.deadline
+        times = np.unique(limits[counts])
+        times = times[:: -(-len(times) // _MOST_MILESTONES)][
+            : None if self.lines == 1 and self.setup.any() else 0
+        ]
+        return times, counts & (limits <= times[:, None])
 
 
 def can_decide(scaled: ScaledWorkload, jobs: int | None = None) -> bool:
@@ -90,18 +125,20 @@ def shorter_than(scaled: ScaledWorkload, makespan: int) -> DecisionInstance:
 def better_than(scaled: ScaledWorkload, aims: Aims) -> DecisionInstance:
     """Is there a better plan? By makespan: is there a cheaper one that ends no later?"""
     instance, (first, second) = _instance(scaled, np.arange(scaled.size)), aims
-    if scaled.by_makespan:
-        instance = replace(instance, deadline=np.minimum(scaled.deadline, first), cutoff=(second, 0))
-    elif scaled.is_priced:
-        instance = replace(instance, weight=scaled.weight, cutoff=(second, 0))
-    else:  # No one job may be later than the whole plan is.
-        latest = np.where(
-            scaled.weight > 0, scaled.due + first // np.maximum(scaled.weight, 1), scaled.horizon
-        )
-        instance = replace(instance, deadline=np.minimum(scaled.deadline, latest), cutoff=(second, 0))
-        if first:
-            instance = replace(instance, weight=scaled.weight, cost_leads=False, cutoff=aims)
+    instance = replace(instance, deadline=deadlines_within(scaled, first), cutoff=(second, 0))
+    if scaled.is_priced:
+        instance = replace(instance, weight=scaled.weight)
+    elif first and not scaled.by_makespan:
+        instance = replace(instance, weight=scaled.weight, cost_leads=False, cutoff=aims)
     return _by_position(scaled, instance)
+
+
+def deadlines_within(scaled: ScaledWorkload, first: int) -> Ints:
+    """Those of any plan that is so good on the first aim. No one job may be later than the whole plan is."""
+    if scaled.by_makespan or scaled.is_priced:
+        return np.minimum(scaled.deadline, first if scaled.by_makespan else scaled.horizon)
+    latest = np.where(scaled.weight > 0, scaled.due + first // np.maximum(scaled.weight, 1), scaled.horizon)
+    return np.minimum(scaled.deadline, latest)
 
 
 def _instance(scaled: ScaledWorkload, jobs: Ints) -> DecisionInstance:

@@ -51,6 +51,10 @@ class PlanIncumbent(RunningSolve):
             aim - bound <= self.gap * min(abs(aim), abs(bound)) and bound > -math.inf for aim, bound in pairs
         )
 
+    @property
+    def certificate(self) -> Certificate | None:
+        return self._proof and self._proof[0]
+
     def offer(self, orders: Orders, method: str, *, is_spare: bool = False) -> bool:
         """Keep a plan if it is allowed and the best so far."""
         aims, held = self.scaled.assess(orders), self.spare if is_spare else self.best

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.beam_search import BeamSearch
+from patchtour.algorithms.scheduling.dynamic_program.beam_search import BeamSearch
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import Conflict, DynamicProgram, LeastMakespan
 from patchtour.model.numbers import Ints
@@ -12,6 +12,7 @@ from patchtour.model.workload import decision
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.model.workload.scaled import Aims, ScaledWorkload
 from patchtour.runtime.clock import Clock
+from patchtour.solver import time_sharing
 from patchtour.solver.workloads.incumbent import EXACT, PlanIncumbent
 
 
@@ -29,6 +30,16 @@ class Prover:
         self.is_spent = False
         self.steps = self._rounds()
         """Yields the work of each step, or None where it has news that must be exchanged first."""
+
+    @property
+    def share(self) -> float:
+        """Its claim on the second thread."""
+        if self.is_spent:
+            return 0
+        is_hopeful = not self._searches or any(
+            search.is_hopeful for search, _ in self._searches.values() if not search.certificate
+        )
+        return 1 if is_hopeful else time_sharing.SHARE_WITHOUT_HOPE
 
     def exchange(self, incumbent: PlanIncumbent) -> None:
         while self._plans:

@@ -1,4 +1,4 @@
-"""Solving a workload: a first plan, then annealing and dynamic programming side by side.
+"""Local search on one thread; and proofs, bounds and more local search in turns on another.
 
 They run in rounds of counted work and exchange plans between rounds, so a run repeats on any number of
 threads.
@@ -15,11 +15,16 @@ import numpy as np
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import Orders
 from patchtour.solver import time_sharing
-from patchtour.solver.workloads.incumbent import HEURISTIC, PlanIncumbent
+from patchtour.solver.workloads.bounds import Bounds
+from patchtour.solver.workloads.conflicts import ConflictSearch
+from patchtour.solver.workloads.incumbent import EXACT, HEURISTIC, PlanIncumbent
 
 if TYPE_CHECKING:
-    from patchtour.algorithms.scheduling.annealing import Annealer
+    from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
     from patchtour.solver.workloads.proofs import Prover
+
+Steps = Iterator[int | None]
+"""Yields the work of each step in about nanoseconds, or None where there is news to exchange first."""
 
 
 class SideBySide:
@@ -32,16 +37,11 @@ class SideBySide:
         threads: int,
         stack: ExitStack,
     ) -> None:
-        self._incumbent, self._plans, self._seed, self._threads, self._stack = (
-            incumbent,
-            plans,
-            seed,
-            threads,
-            stack,
-        )
+        self._incumbent, self._plans, self._method = incumbent, plans, method
+        self._seed, self._threads, self._stack = seed, threads, stack
         self._prover: Prover | None = None
         self._is_stopped = False
-        self._chains: dict[int, Annealer] = {}
+        self._populations: dict[int, PlanPopulation] = {}
         if method != HEURISTIC and can_decide(incumbent.scaled):
             from patchtour.solver.workloads import proofs
 
@@ -49,37 +49,59 @@ class SideBySide:
         stack.callback(setattr, self, "_is_stopped", True)
 
     def run(self) -> None:
+        incumbent, prover = self._incumbent, self._prover
+        try:
+            if prover is not None:  # Many workloads are proven before local search could have started.
+                self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
+        finally:
+            bounds = None if incumbent.is_finished else Bounds(incumbent)
+        if bounds is not None and not (prover and self._method == EXACT):
+            self._in_rounds(bounds, ConflictSearch(incumbent.scaled, incumbent.clock))
+
+    def _in_rounds(self, bounds: Bounds, conflicts: ConflictSearch) -> None:
         incumbent, prover, work, total = self._incumbent, self._prover, time_sharing.FIRST_ROUND, 0.0
-        if prover is not None:  # Many workloads are proven before annealing could have started.
-            self._prove_for(prover, time_sharing.PROOF_ALONE)
+        helpers, owed = [prover, bounds, conflicts], np.zeros(4)
+        conflicts.exchange(incumbent)
         while not incumbent.is_finished:
             incumbent.checkpoint()
-            is_exact = prover is not None and not prover.is_spent
-            chains = [self._chain(number) for number in range(max(self._threads, 2) - is_exact)]
-            tasks = [partial(self._take, chain.steps, work) for chain in chains]
-            if prover is not None and is_exact:
-                tasks.insert(0, partial(self._take, prover.steps, work))
-            self._together(tasks)
-            for number, chain in enumerate(chains):
-                held = incumbent.spare if number >= 2 - is_exact else incumbent.best
-                if chain.aims is not None and (held is None or chain.aims < held.aims):
-                    incumbent.offer(chain.plan, HEURISTIC, is_spare=number >= 2 - is_exact)
-            if prover is not None:
-                prover.exchange(incumbent)
-            if (best := incumbent.best) is not None:
-                for chain in chains:
-                    chain.offer(best.orders, best.aims)
+            shares = [helper.share if helper else 0 for helper in helpers]
+            is_proving = shares[0] >= 1
+            shares[1] *= time_sharing.SHARE_BESIDE_A_PROOF if is_proving else 1
+            shares.append(time_sharing.SHARE_BESIDE_A_PROOF if max(shares) >= 1 else 1)
+            owed = np.where(shares, owed + np.divide(shares, sum(shares)) * work, 0)
+            turn = int(np.where(shares, owed, -np.inf).argmax())
+            second = [*helpers, None][turn] or self._population(1)
+            # Further threads feed only the spare plan, so that they do not change a run that ends in time.
+            others = [self._population(number) for number in (0, *range(2, self._threads))]
+            beside = work * (time_sharing.PACE_BESIDE_A_PROOF if is_proving else 1)
+            tasks = [partial(self._take, each.steps, beside) for each in others]
+            owed[turn] -= self._together([partial(self._take, second.steps, work), *tasks])
             total += work
+            self._exchange_plans()
+            bounds.exchange(incumbent, total)
+            conflicts.exchange(incumbent)
             work = min(max(work, total / 4), time_sharing.LONGEST_ROUND)
+
+    def _exchange_plans(self) -> None:
+        incumbent = self._incumbent
+        for number, population in sorted(self._populations.items()):
+            held = incumbent.spare if number >= 2 else incumbent.best
+            if (plan := population.plan_better_than(held and held.aims)) is not None:
+                incumbent.offer(plan, HEURISTIC, is_spare=number >= 2)
+        if self._prover is not None:
+            self._prover.exchange(incumbent)
+        if (best := incumbent.best) is not None:
+            for population in self._populations.values():
+                population.offer(best.orders, best.aims)
 
     def _prove_for(self, prover: "Prover", work: float) -> None:
         prover.exchange(self._incumbent)
-        while work > 0 and not self._incumbent.is_finished:
+        while work > 0 and not self._incumbent.is_finished and not prover.is_spent:
             self._incumbent.checkpoint()
-            work -= self._take(prover.steps, work)
+            work -= self._take(prover.steps, min(work, time_sharing.LONGEST_ROUND))
             prover.exchange(self._incumbent)
 
-    def _take(self, steps: Iterator[int | None], work: float) -> float:
+    def _take(self, steps: Steps, work: float) -> float:
         """Steps of a search, until they add up to this much work or it has news. Returns their work."""
         done = 0.0
         while done < work and not self._is_stopped and not self._incumbent.clock.expired():
@@ -88,12 +110,13 @@ class SideBySide:
             done += step * 1e-9
         return done
 
-    def _together(self, tasks: list[partial[float]]) -> None:
+    def _together(self, tasks: list[partial[float]]) -> float:
+        """Returns the work of the first."""
         others = [self._pool.submit(task) for task in tasks[1:]] if self._threads > 1 else []
-        for task in tasks[:1] if others else tasks:
-            task()
+        first, *_ = [task() for task in (tasks[:1] if others else tasks)]
         for other in others:
             other.result()
+        return first
 
     @cached_property
     def _pool(self) -> ThreadPoolExecutor:
@@ -101,24 +124,22 @@ class SideBySide:
         self._stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         return pool
 
-    def _chain(self, number: int) -> "Annealer":
-        if number not in self._chains:
-            self._chains[number] = self._new_chain(number)
-        return self._chains[number]
+    def _population(self, number: int) -> "PlanPopulation":
+        if number not in self._populations:
+            self._populations[number] = self._new_population(number)
+            if (best := self._incumbent.best) is not None:
+                self._populations[number].offer(best.orders, best.aims)
+        return self._populations[number]
 
     @cached_property
-    def _new_chain(self) -> Callable[[int], "Annealer"]:
-        from patchtour.algorithms.scheduling.annealing import Annealer, neighbourhood
+    def _new_population(self) -> Callable[[int], "PlanPopulation"]:
+        from patchtour.algorithms.scheduling.memetic.neighbours import plant_of
+        from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
 
         scaled, best = self._incumbent.scaled, self._incumbent.best
 
         def excess(orders: Orders) -> float:
             return float(np.maximum(scaled.finishes(orders)[0] - scaled.deadline, 0).sum(dtype=float))
 
-        return partial(
-            Annealer,
-            scaled,
-            neighbourhood(scaled),
-            best.orders if best else min(self._plans, key=excess),
-            self._seed,
-        )
+        start = best.orders if best else min(self._plans, key=excess)
+        return partial(PlanPopulation, scaled, plant_of(scaled), start, self._seed)

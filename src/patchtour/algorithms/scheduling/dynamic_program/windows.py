@@ -1,5 +1,6 @@
 """Tightening time windows, and inferring precedences from them (Desrosiers and others, 1995)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ class Windows(NamedTuple):
     """On one line, the least of that by any way round."""
     least: Ints
     """The least lapse into each job, by line."""
+    ready: Ints
+    """For each arc into a job, its earliest finish."""
 
 
 def tightened(instance: DecisionInstance) -> Windows:
@@ -34,6 +37,13 @@ def tightened(instance: DecisionInstance) -> Windows:
         instance.deadline.copy(),
         instance.before.copy(),
     )
+    ready = np.zeros((instance.lines, size + 1, size), dtype=np.int64)
+    if instance.lines == 1 and not instance.weight.any() and not instance.release.any():
+        # `_chains` in the checker has the argument.
+        for jobs in (jobs for jobs, may_move in _twins(instance) if may_move):
+            earlier, later = jobs[:-1], jobs[1:]
+            ready[0][:, later] = instance.deadline[earlier] + 1 + instance.run[0, later]
+            ready[0, earlier, later], before[earlier, later] = 0, True
     allowed = np.where(live, lapse, CEILING // (size + 1))[:, :, :size]
     shortest = np.where(live[0], lapse[0], CEILING)
     if instance.lines == 1:
@@ -46,11 +56,12 @@ def tightened(instance: DecisionInstance) -> Windows:
         live[0, :size, :size] &= ~before.T & (ordered @ ordered == 0)
         live[0, size, :size] &= ~before.any(axis=0)
         live[0, :size, size] &= ~before.any(axis=1)
-    live[:, :, :size] &= (earliest <= latest)[:, None]
+    np.maximum(ready, earliest[:, None], out=ready)
+    live[:, :, :size] &= ready <= latest
     live[:, :size, :size] &= earliest[:, :, None] + lapse[:, :size, :size] <= latest
     live[:, size, :size] &= lapse[:, size, :size] <= latest
     least = np.where(live[:, :, :size], allowed, CEILING // (size + 1)).min(axis=1)
-    return Windows(earliest, latest, before, live, lapse, shortest, least)
+    return Windows(earliest, latest, before, live, lapse, shortest, least, ready)
 
 
 @kernel
@@ -101,20 +112,31 @@ def sooner_twins(instance: DecisionInstance) -> Array:
 
     It holds on the last line once every job is released. `exchangeable` in the checker has the argument.
     """
-    sooner = np.zeros((instance.size,) * 2, dtype=bool)
-    cost, related = instance.cost[-1], instance.before.any(axis=0) | instance.before.any(axis=1)
-    free = np.flatnonzero(~related & (cost[:, :-1].min(axis=0) < FORBIDDEN))
-    keys = np.array(
-        [-instance.weight, instance.due * (instance.weight > 0), instance.run[-1], instance.deadline]
-    )
-    for product in np.flatnonzero(np.bincount(instance.product[free]) > 1).tolist():
-        jobs = free[instance.product[free] == product]
-        jobs = jobs[np.lexsort(keys[:, jobs])]
+    sooner, keys = np.zeros((instance.size,) * 2, dtype=bool), _keys(instance)
+    for jobs, may_move in _twins(instance):
         pairs = np.tri(len(jobs), k=-1, dtype=bool)
-        if instance.weight.any() or _is_shortcut(cost, instance.setup[-1], jobs[0], jobs[1]):
+        if not may_move:
             pairs &= (keys[:, jobs, None] >= keys[:, None, jobs]).all(axis=0)
         sooner[np.ix_(jobs, jobs)] = pairs
     return sooner
+
+
+def _keys(instance: DecisionInstance) -> Ints:
+    return np.array(
+        [-instance.weight, instance.due * (instance.weight > 0), instance.run[-1], instance.deadline]
+    )
+
+
+def _twins(instance: DecisionInstance) -> Iterator[tuple[Ints, bool]]:
+    """Each product's jobs without precedences, by deadline; and whether one may move to beside another."""
+    cost, before, keys = instance.cost[-1], instance.before, _keys(instance)
+    loose = np.maximum(before.sum(axis=0), before.sum(axis=1)) < instance.size - 1
+    related = before[loose].any(axis=0) | before[:, loose].any(axis=1)
+    free = np.flatnonzero(loose & ~related & (cost[:, :-1].min(axis=0) < FORBIDDEN))
+    for product in np.flatnonzero(np.bincount(instance.product[free]) > 1).tolist():
+        jobs = free[instance.product[free] == product]
+        jobs = jobs[np.lexsort(keys[:, jobs])]
+        yield jobs, not (instance.weight.any() or _is_shortcut(cost, instance.setup[-1], jobs[0], jobs[1]))
 
 
 def _is_shortcut(cost: Ints, setup: Ints, job: int, twin: int) -> bool:

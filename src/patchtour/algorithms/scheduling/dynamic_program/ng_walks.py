@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.windows import Windows
+from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.certificates.scheduling import LONGEST_LEG, MOST_PERIODS
 from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
@@ -22,7 +22,7 @@ _PRECISION = 26
 """The bits of a whole plan's value."""
 _MOST_STATES = 2**24
 _SLICE = 8_000_000
-HEAD, PERIODS, LEG, MAP = range(4)
+HEAD, PERIODS, LEG, MAP, READY = range(5)
 
 
 class WalkTable(NamedTuple):
@@ -47,7 +47,7 @@ class _WalkGraph(NamedTuple):
     first_arc: Ints
     """By line and job. A job's arcs are sorted by the last period from which they can be taken."""
     arcs: Ints
-    """For each: its head, its periods, its cost, and its row of `onward` or else -1 - its one memory."""
+    """Its head, periods and cost; its row of `onward`, or -1 - its one memory; its earliest arrival."""
     onward: Array
     """The memory after an arc, by the memory before it; -1 if the arc would repeat a job."""
     low: Ints
@@ -82,7 +82,15 @@ class WalkRelaxation:
         finish = np.maximum((np.arange(len(job)) - offset[line, job]) * step, windows.earliest[line, job])
         self._graph = _WalkGraph(
             (lines * (size + 1) + tails).searchsorted(np.arange(instance.lines * (size + 1) + 1)),
-            np.column_stack([heads, periods, legs[lines, tails, heads], maps[tails, heads]]),
+            np.column_stack(
+                [
+                    heads,
+                    periods,
+                    legs[lines, tails, heads],
+                    maps[tails, heads],
+                    windows.ready[lines, tails, heads] // step,
+                ]
+            ),
             onward,
             np.where(widths > 0, low, CEILING),
             high,
@@ -257,7 +265,7 @@ def _fill_periods(
                     graph.first_arc[line * (size + 1) + job], graph.first_arc[line * (size + 1) + job + 1]
                 ):
                     head = arcs[arc, HEAD]
-                    arrival = max(period + arcs[arc, PERIODS], low[head])
+                    arrival = max(period + arcs[arc, PERIODS], arcs[arc, READY])
                     if arrival > graph.high[head]:
                         break
                     if (arrival == period) != again:
@@ -295,7 +303,7 @@ def _best_walk(graph: _WalkGraph, table: WalkTable, line: int, visits: Ints, may
             graph.first_arc[line * (size + 1) + job], graph.first_arc[line * (size + 1) + job + 1]
         ):
             head, which = graph.arcs[arc, HEAD], graph.arcs[arc, MAP]
-            arrival = max(period + graph.arcs[arc, PERIODS], graph.low[line, head])
+            arrival = max(period + graph.arcs[arc, PERIODS], graph.arcs[arc, READY])
             onward = -1 - which if which < 0 else graph.onward[which, memory]
             if arrival <= graph.high[head] and onward >= 0:
                 row = table.offset[line, head] + arrival

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.group_paths import GroupPaths
-from patchtour.algorithms.scheduling.ng_walks import NO_WAY, WalkTable, in_value
-from patchtour.algorithms.scheduling.windows import Windows
+from patchtour.algorithms.scheduling.dynamic_program.group_paths import GroupPaths
+from patchtour.algorithms.scheduling.dynamic_program.ng_walks import NO_WAY, WalkTable, in_value
+from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.numbers import CEILING, Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernel import inlined, kernel
 
 TIME, LATENESS, COST, JOB, LINE, PARENT, NEXT, HASH, BOUND, DONE = range(10)
 """A label's columns. From `DONE` on they hold a bit for each job. A dominated label has a line of -1."""
@@ -39,6 +39,11 @@ class SearchSpace(NamedTuple):
     """Random numbers for hashing: of each job as done, and as the last one. Twins share the second."""
     released: int
     cost_leads: bool
+    lightest: int
+    """The least weight that is not 0, if there is one."""
+    cuts: Ints
+    """The precedence cuts, as bits by job: each one's earlier jobs, its later ones, and its set."""
+    cut_prices: Ints
 
 
 class Layers(NamedTuple):
@@ -50,6 +55,10 @@ class Layers(NamedTuple):
     history: Array
     """The parent and the job of each label that was kept."""
     left: Ints
+    owed: Ints
+    """For each job that may come next, the prices of the passages that are then to come."""
+    due: Ints
+    """For each milestone, the time that the jobs due by then leave, their groups, and their number."""
     counters: Ints
 
     @classmethod
@@ -67,6 +76,8 @@ class Layers(NamedTuple):
             slots,
             np.empty((history, 2), dtype=np.int32),
             np.empty(size, dtype=np.int64),
+            np.zeros(size + 1, dtype=np.int64),
+            np.empty((size, 3), dtype=np.int64),
             counters,
         )
 
@@ -120,7 +131,7 @@ def advance(
     return False
 
 
-@subkernel
+@inlined
 def _expand(
     space: SearchSpace,
     windows: Windows,
@@ -146,6 +157,14 @@ def _expand(
         left[count], count, prices = job, count + 1, prices + paths.prices[job]
         groups, shared = groups | group, shared | groups & group
         earned += walks.prices[job] if walks.step else 0
+    for at in range(len(paths.milestones)):
+        room, sets, jobs = paths.milestones[at, size], 0, 0
+        for job in left[:count]:
+            if paths.milestones[at, job] >= 0:
+                room, sets, jobs = room - paths.milestones[at, job], sets | 1 << paths.groups[job], jobs + 1
+        layers.due[at, 0], layers.due[at, 1], layers.due[at, 2] = room, sets, jobs
+        counters[WORK] += count
+    owed = _passages(space, layers, label, count) if len(space.cut_prices) else 0
     is_last = line == len(space.speeds) - 1
     earlier = space.earlier[1 if is_last and now >= space.released else 0]
     for at in range(count + (not is_last or not count)):
@@ -159,13 +178,15 @@ def _expand(
             missing = 0
             for word in range(words):
                 missing |= earlier[job, word] & ~label[DONE + word]
-            time = max(now + windows.lapse[line, last, job], windows.earliest[line, job])
+            time = max(now + windows.lapse[line, last, job], windows.ready[line, last, job])
             if missing or time > windows.latest[job]:
                 continue
             lateness += space.weight[job] * max(time - space.due[job], 0)
             group = paths.groups[job]
             cost_left = (
-                prices
+                owed
+                + layers.owed[job]
+                + prices
                 - paths.prices[job]
                 + paths.leaving[job]
                 + paths.table[line, groups & ~(1 << group) | shared, group]
@@ -173,7 +194,13 @@ def _expand(
         counters[WORK] += 12
         bound = lateness + cost + cost_left if space.cost_leads else lateness
         rank = float(bound)
-        if walks.step and bound <= first:
+        overdue = (
+            _overdue(paths, layers.due, job, time, space.lightest) if job < size and bound <= first else 0
+        )
+        bound += overdue
+        if bound > first or overdue >= CEILING:
+            continue
+        if walks.step:
             walk = earned + walks.from_start[line + 1]
             if job < size:
                 memory = 0
@@ -209,7 +236,39 @@ def _expand(
         _insert(space, layers)
 
 
-@subkernel
+@inlined
+def _passages(space: SearchSpace, layers: Layers, label: Ints, count: int) -> int:
+    """The prices that are owed whichever job comes next. Those that depend on the job go to `layers.owed`."""
+    total = 0
+    for job in layers.left[:count]:
+        layers.owed[job] = 0
+    for cut in range(len(space.cut_prices)):
+        early = closed = 0
+        for word in range(len(label) - DONE):
+            early |= space.cuts[cut, 0, word] & ~label[DONE + word]
+            closed |= space.cuts[cut, 1, word] & label[DONE + word]
+        total += space.cut_prices[cut] if early else 0
+        for job in layers.left[: 0 if early or closed else count]:
+            layers.owed[job] += space.cut_prices[cut] * (space.cuts[cut, 2, job >> 6] >> (job & 63) & 1)
+    layers.counters[WORK] += (4 + count // 8) * len(space.cut_prices)
+    return total
+
+
+@inlined
+def _overdue(paths: GroupPaths, due: Ints, job: int, time: int, weight: int) -> int:
+    """The least lateness to come. Without weights the milestones are deadlines, and it is 0 or `CEILING`."""
+    group, total = paths.groups[job], 0
+    for at in range(len(paths.milestones)):
+        own = paths.milestones[at, job]
+        if due[at, 2] > (own >= 0):
+            over = time + paths.times[0, due[at, 1] & ~(1 << group), group] - due[at, 0] - max(own, 0)
+            if over > 0 and not weight:
+                return CEILING
+            total += weight * min(max(over, 0), paths.milestones[at, -1])
+    return total
+
+
+@inlined
 def _insert(space: SearchSpace, layers: Layers) -> None:
     """Keep the newest child unless another dominates it. It takes the place of any that it dominates."""
     counters, children = layers.counters, layers.children
@@ -245,7 +304,7 @@ def _insert(space: SearchSpace, layers: Layers) -> None:
         children[place, column] = child[column]
 
 
-@subkernel
+@inlined
 def _shrink(layers: Layers, most: int) -> int:
     """Move the best children, up to so many, to the front. Returns how many there are."""
     counters, children, rank = layers.counters, layers.children, layers.rank

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.windows import Windows
+from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.numbers import CEILING, FORBIDDEN, Ints
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.clock import Clock
@@ -23,6 +23,10 @@ class GroupPaths(NamedTuple):
     groups: Ints
     table: Ints
     """By line, the set of groups that are left, and the group that the line is in or else its start."""
+    milestones: Ints
+    """For each: the least time of every job that is due by then, or -1; its time; and that to the next."""
+    times: Ints
+    """As `table`, for the time of the changeovers."""
 
     @property
     def bound(self) -> int:
@@ -46,14 +50,34 @@ def assignment_prices(instance: DecisionInstance, windows: Windows, clock: Clock
 def group_paths(
     instance: DecisionInstance, windows: Windows, leaving: Ints, most: int, clock: Clock
 ) -> GroupPaths:
-    size, lines, live = instance.size, instance.lines, windows.live
-    reduced = instance.cost - np.append(leaving, 0)[:, None]
+    size, (reduced, entering) = instance.size, _reduced(instance.cost, windows, leaving)
+    groups = _grouped(reduced[:, :size, :size].min(axis=0), instance.product, most)
+    table = _table(reduced, groups, clock)
+    paths = GroupPaths(leaving, leaving + entering, groups, table, np.zeros((0, 1), dtype=np.int64), table)
+    milestones, is_due = instance.milestones
+    if not groups.any() or not len(milestones):
+        return paths
+    lapses, least = _reduced(windows.lapse, windows, 0 * leaving)
+    spans = np.maximum(np.diff(milestones, append=instance.deadline.max()), 0)
+    needs = np.column_stack([np.where(is_due, least, -1), milestones, spans])
+    times = table if np.array_equal(lapses, reduced) else _table(lapses, groups, clock)
+    return paths._replace(milestones=needs, times=times)
+
+
+def _reduced(cost: Ints, windows: Windows, leaving: Ints) -> tuple[Ints, Ints]:
+    """What each arc costs above the prices at its ends, and the prices for entering."""
+    size, lines, live = len(leaving), len(cost), windows.live
+    reduced = cost - np.append(leaving, 0)[:, None]
     entering = reduced[:, :, :size].min(
         axis=(0, 1), where=live[:, :, :size], initial=CEILING // (4 * (size + lines))
     )
     reduced[:, :, :size] -= entering
     reduced[~live] = CEILING
-    groups = _grouped(reduced[:, :size, :size].min(axis=0), instance.product, most)
+    return reduced, entering
+
+
+def _table(reduced: Ints, groups: Ints, clock: Clock) -> Ints:
+    size, lines = len(groups), len(reduced)
     count, order = int(groups.max()) + 1, groups.argsort()
     firsts = groups[order].searchsorted(np.arange(count + 1))
     between = np.minimum.reduceat(reduced[:, :, order], firsts[:-1], axis=2)
@@ -68,7 +92,7 @@ def group_paths(
         for low in range(0, 1 << count, _SETS_AT_ONCE):
             clock.check()
             _held_karp(table[line], table[line + 1], into, closing, low, min(low + _SETS_AT_ONCE, 1 << count))
-    return GroupPaths(leaving, leaving + entering, groups, table)
+    return table
 
 
 @kernel

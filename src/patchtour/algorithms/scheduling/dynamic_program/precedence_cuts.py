@@ -1,0 +1,232 @@
+"""The LP of one line's sequence, with the precedence cuts of Balas, Fischetti and Pulleyblank (1995).
+
+A cut says that the line must pass from a set of jobs to the others without a job that has to come before or
+after that passage. Its dual price is taken off the arcs that do so, and is owed by each partial plan that has
+yet to pass. `Crossings` in the checker has the argument. Any prices are sound, so the LP is only a guide.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
+from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
+from patchtour.model.numbers import Array, Ints
+from patchtour.model.workload.decision import DecisionInstance
+
+_CORE = 8
+"""The arcs of each job that the LP starts with."""
+_MOST_ROUNDS = 200
+_MOST_NEW_CUTS = 100
+_PIVOTS_AT_ONCE = 1000
+_STALLED = 12
+
+
+class CutPrices(NamedTuple):
+    """The index after the last job is the line's start as a tail, and its end as a head."""
+
+    inside: Array
+    """By cut and job."""
+    ends: Ints
+    """The two jobs between which the line passes out of the set."""
+    prices: Array
+    leaving: Array
+
+
+def sides(before: Array, inside: Array, ends: Ints) -> tuple[Array, Array, Array, Array]:
+    """For each cut: the jobs before its passage, those after it, and the tails and heads of its arcs."""
+    size, ordered, jobs = len(before), before.astype(np.float32), np.arange(len(before))
+    first, last = ends[:, :1], ends[:, 1:]
+    earlier, later = (
+        np.where(last == size, inside, jobs == first),
+        np.where(first == size, ~inside, jobs == last),
+    )
+    barred = earlier @ ordered.T + later @ ordered > 0
+    return (
+        earlier,
+        later,
+        np.hstack([inside & ~barred, first == size]),
+        np.hstack([~inside & ~barred, last == size]),
+    )
+
+
+class SequenceProgram:
+    def __init__(self, instance: DecisionInstance, windows: Windows, leaving: Ints) -> None:
+        """`leaving` are the assignment's prices, by which the first arcs are chosen."""
+        import highspy
+
+        size, self._live, self._before = instance.size, windows.live[0].copy(), windows.before
+        self._live[size, size] = False
+        self._unit = max(float(np.median(abs(instance.cost[0][self._live]))), 1)
+        self._cost = np.where(self._live, instance.cost[0] / self._unit, np.inf)
+        self._artificial = 2 * float(abs(self._cost[self._live]).max()) + 2
+        self._highs, self._statuses = highspy.Highs(), highspy.HighsModelStatus
+        for name, value in (
+            ("output_flag", False),
+            ("presolve", "off"),
+            ("simplex_iteration_limit", _PIVOTS_AT_ONCE),
+        ):
+            self._highs.setOptionValue(name, value)
+        self._arcs = np.zeros((2, 0), dtype=np.int64)
+        self._columns, self._held = np.zeros(0, dtype=np.int64), ~self._live
+        self._inside, self._ends = np.zeros((0, size), dtype=bool), np.zeros((0, 2), dtype=np.int64)
+        self._tails = self._heads = np.zeros((0, size + 1), dtype=bool)
+        self._ages = np.zeros(0)
+        self.best = CutPrices(self._inside, self._ends, np.zeros(0), leaving.astype(float))
+        self._add_rows(np.zeros((2 * size + 2, 0), dtype=bool), 1)
+        reduced = self._cost - np.append(leaving, 0)[:, None] / self._unit
+        self._add_arcs(reduced - reduced.min(axis=0).clip(max=1e18), np.inf, _CORE)
+
+    def steps(self, cutoff: int) -> Iterator[int]:
+        """Price and cut until the bound stalls or rules out the cutoff. Yields the work."""
+        size, values = len(self._before), list[float]()
+        for _ in range(_MOST_ROUNDS):
+            if not (yield from self._optimise()):
+                break
+            solution = self._highs.getSolution()
+            leaving, entering, prices = np.split(np.array(solution.row_dual), [size + 1, 2 * size + 2])
+            used = np.flatnonzero(prices > 1e-9)
+            reduced = (
+                self._cost
+                - leaving[:, None]
+                - entering
+                - (self._tails[used].T * prices[used]) @ self._heads[used]
+            )
+            value = (
+                leaving.sum() + entering.sum() + prices[used].sum() + reduced.min(axis=0).sum()
+            ) * self._unit
+            if value >= max(values, default=-np.inf):
+                self.best = CutPrices(
+                    self._inside[used],
+                    self._ends[used],
+                    prices[used] * self._unit,
+                    (leaving[:-1] - leaving[-1]) * self._unit,
+                )
+            values.append(value)
+            lately = max(values) - max(values[:-_STALLED], default=-np.inf)
+            if value > cutoff - 0.9 or lately < 0.02 * (cutoff - max(values)):
+                break
+            flow = np.zeros((size + 2,) * 2)  # Here the end is a node of its own.
+            flow[self._arcs[0], self._arcs[1] + (self._arcs[1] == size)] = np.array(solution.col_value)[
+                self._columns
+            ]
+            self._drop_cuts(np.array(solution.row_value)[2 * size + 2 :] > 1 + 1e-6, prices)
+            has_cut, has_priced = self._add_cuts(flow), self._add_arcs(reduced, -1e-7, 3)
+            yield 150_000 * size + 100 * size**2 + size**2 * len(used) // 8
+            if not has_cut and not has_priced:
+                break
+
+    def _optimise(self) -> Generator[int, None, bool]:
+        while True:
+            self._highs.run()
+            yield (self._highs.getInfo().simplex_iteration_count + 20) * (self._highs.getNumNz() + 15_000)
+            if (status := self._highs.getModelStatus()) != self._statuses.kIterationLimit:
+                return bool(status == self._statuses.kOptimal)
+
+    def _add_rows(self, entries: Array, upper: float) -> None:
+        """Each is at least 1. It gets a dear column of its own, so that the LP is never infeasible."""
+        count, highs = len(entries), self._highs
+        rows, arcs = np.nonzero(entries)
+        ones, own = np.ones(count), np.arange(count, dtype=np.int32)
+        highs.addRows(
+            count,
+            ones,
+            ones * upper,
+            len(arcs),
+            rows.searchsorted(own).astype(np.int32),
+            self._columns[arcs].astype(np.int32),
+            np.ones(len(arcs)),
+        )
+        highs.addCols(
+            count,
+            ones * self._artificial,
+            0 * ones,
+            ones * np.inf,
+            count,
+            own,
+            own + highs.getNumRow() - count,
+            ones,
+        )
+
+    def _add_arcs(self, reduced: Array, below: float, most: int) -> bool:
+        """The few best from each job and into each, of those whose reduced cost is low enough."""
+        reduced, chosen = np.where(self._held, np.inf, reduced), np.zeros(reduced.shape, dtype=bool)
+        for axis in 0, 1:
+            np.put_along_axis(
+                chosen, reduced.argsort(axis=axis).take(range(min(most, len(reduced))), axis), True, axis
+            )
+        tails, heads = np.nonzero(chosen & (reduced < below))
+        nodes, count = np.arange(len(reduced)), len(tails)
+        arcs, rows = np.nonzero(
+            np.hstack(
+                [
+                    tails[:, None] == nodes,
+                    heads[:, None] == nodes,
+                    (self._tails[:, tails] & self._heads[:, heads]).T,
+                ]
+            )
+        )
+        self._columns = np.append(self._columns, self._highs.getNumCol() + np.arange(count))
+        self._arcs, self._held[tails, heads] = np.hstack([self._arcs, [tails, heads]]), True
+        starts = arcs.searchsorted(np.arange(count)).astype(np.int32)
+        self._highs.addCols(
+            count,
+            self._cost[tails, heads],
+            np.zeros(count),
+            np.full(count, np.inf),
+            len(rows),
+            starts,
+            rows.astype(np.int32),
+            np.ones(len(rows)),
+        )
+        return count > 0
+
+    def _drop_cuts(self, is_slack: Array, prices: Array) -> None:
+        """Those that are slack, and those that have had no price for a while."""
+        self._ages = np.where(
+            prices > 1e-9, 0, np.append(self._ages, np.zeros(len(prices) - len(self._ages))) + 1
+        )
+        first = 2 * len(self._before) + 2
+        is_basic = np.array(
+            [status.name == "kBasic" for status in self._highs.getBasis().row_status[first:]], dtype=bool
+        )
+        gone = is_basic & (self._ages > np.where(is_slack, 1, 4))
+        self._highs.deleteRows(int(gone.sum()), (first + np.flatnonzero(gone)).astype(np.int32))
+        self._inside, self._ends, self._ages = self._inside[~gone], self._ends[~gone], self._ages[~gone]
+        self._tails, self._heads = self._tails[~gone], self._heads[~gone]
+
+    def _add_cuts(self, flow: Array) -> bool:
+        found = {(inside.tobytes(), *ends): (inside, ends) for inside, ends in self._violated(flow)}
+        if not found:
+            return False
+        inside, ends = map(np.array, zip(*found.values(), strict=True))
+        _, _, tails, heads = sides(self._before, inside, ends)
+        entries = tails[:, self._arcs[0]] & heads[:, self._arcs[1]]
+        crossing = entries @ flow[self._arcs[0], self._arcs[1] + (self._arcs[1] == len(self._before))]
+        chosen = np.lexsort((entries.sum(axis=1), crossing.round(2)))[:_MOST_NEW_CUTS]
+        self._add_rows(entries[chosen], np.inf)
+        self._inside, self._ends = (
+            np.vstack([self._inside, inside[chosen]]),
+            np.vstack([self._ends, ends[chosen]]),
+        )
+        self._tails, self._heads = (
+            np.vstack([self._tails, tails[chosen]]),
+            np.vstack([self._heads, heads[chosen]]),
+        )
+        return True
+
+    def _violated(self, flow: Array) -> Iterator[tuple[Array, tuple[int, int]]]:
+        size, onward, back = len(self._before), FlowNetwork(flow), FlowNetwork(flow.T)
+        later, earlier = (
+            np.pad(each, ((0, 0), (0, 2))) for each in (self._before, np.ascontiguousarray(self._before.T))
+        )
+        for job in range(size):
+            if (side := onward.cut(job, size + 1, 0.98, earlier[job])) is not None and not side[size]:
+                yield side[:size], (0, size)
+            if (side := back.cut(job, size, 0.98, later[job])) is not None and not side[size + 1]:
+                yield ~side[:size], (size, 0)
+        later[:, size:] = True
+        for one, other in np.argwhere(self._before & self._live[:size, :size])[: 20 * size].tolist():
+            if (side := onward.cut(one, other, 0.98, earlier[one] | later[other])) is not None:
+                yield side[:size], (one, other)

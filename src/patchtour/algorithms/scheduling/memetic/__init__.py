@@ -1,0 +1,1 @@
+"""The local search for a workload. `population` has its entry point."""
