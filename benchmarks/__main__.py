@@ -19,6 +19,7 @@ SUITES = (
     "hard",
     "generated",
     "products",
+    "schedules",
     "large",
     "reading",
     "batch",
@@ -42,13 +43,20 @@ def arguments() -> argparse.Namespace:
         help="the public benchmark files (default: $PATCHTOUR_DATA)",
     )
     parser.add_argument("--quick", action="store_true", help="only a few small instances of each suite")
-    parser.add_argument("--no-peers", dest="peers", action="store_false", help="leave out LKH and CP-SAT")
+    parser.add_argument("--no-peers", dest="peers", action="store_false", help="leave out the other solvers")
     parser.add_argument(
         "--peer-limit",
         type=float,
         metavar="SECONDS",
         default=Options.peer_limit,
         help="CP-SAT's time limit, and a tenth of LKH's (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--peer-every",
+        type=int,
+        metavar="K",
+        default=1,
+        help="in the public sets of `schedules`, give the peers only every K-th instance",
     )
     parser.add_argument(
         "--largest",
@@ -71,11 +79,25 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     given = arguments()
-    packages = ["patchtour", "numpy", "numba", "highspy", *(["ortools", "elkai"] if given.peers else [])]
+    packages = [
+        "patchtour",
+        "numpy",
+        "numba",
+        "highspy",
+        *(["ortools", "elkai", "pyvrp", "didppy"] if given.peers else []),
+    ]
     versions = ", ".join(f"{package} {version(package)}" for package in packages)
     print(f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}")
     options, failed = (
-        Options(given.data, given.quick, given.peers, given.peer_limit, given.largest, given.baseline),
+        Options(
+            given.data,
+            given.quick,
+            given.peers,
+            given.peer_limit,
+            given.largest,
+            given.baseline,
+            given.peer_every,
+        ),
         [],
     )
     for suite in given.suites or SUITES:

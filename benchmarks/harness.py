@@ -34,6 +34,7 @@ class Options:
     """The most jobs in a table that is too large to prove."""
     baseline: str | None = None
     """The Python in which another version of patchtour is installed."""
+    peer_every: int = 1
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,10 @@ class Week:
     weight: np.ndarray
     release: np.ndarray | None = None
 
-    def workload(self):
+    def workload(self, *, is_hard=False):
         changeovers = pt.Changeovers(self.table, products=self.products)
-        return pt.Workload(changeovers, self.run, due=self.due, weight=self.weight, release=self.release)
+        limits = {"deadline": self.due} if is_hard else {"due": self.due, "weight": self.weight}
+        return pt.Workload(changeovers, self.run, release=self.release, **limits)
 
 
 def read_week(folder, name):

@@ -141,7 +141,7 @@ def test_where_no_order_exists_the_jobs_to_blame_are_named(run, folder, rows, op
 
 
 def test_every_option_of_the_reader_is_an_option_of_the_command(run):
-    shown = run("solve --help").out.split()
+    shown = run("solve --help").out.split() + run("schedule --help").out.split()
     assert [field.name for field in fields(Options) if f"--{field.name.replace('_', '-')}" not in shown] == []
 
 

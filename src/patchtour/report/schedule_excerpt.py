@@ -39,6 +39,8 @@ def by_order(figures: ScheduleFigures, order: Ints, most: int) -> Excerpt:
         ("Changeover", _shown(figures.cost[jobs])),
     ]
     if figures.has_times:
+        if not np.array_equal(figures.cost, figures.setup):
+            columns.append(("Its time", _shown(figures.setup[jobs])))
         columns += [("Start", _shown(figures.spans[0][jobs])), ("Finish", _shown(figures.spans[1][jobs]))]
     if figures.has_due:
         columns.append(("Due", _only(figures.due(jobs), workload.due[jobs] < np.inf)))

@@ -197,8 +197,8 @@ class ScheduleSummary:
         if not math.isfinite(solution.lower_bound):
             return "The search stopped before it could tell how much better a plan might be."
         return (
-            f"No {peers} {below(rounded(solution.lower_bound, down=True))}, which is at most "
-            f"{at_most(solution.gap)} less."
+            f"No {peers} {below(rounded(solution.lower_bound, down=True))}, so the best is at most "
+            f"{at_most(solution.gap)} better."
         )
 
     def _conflict(self) -> str:

@@ -54,7 +54,7 @@ SHARE_BESIDE_A_PROOF = 0.1
 """Of the second thread, for the LP and for a second population, while a proof may be near."""
 PACE_BESIDE_A_PROOF = 0.7
 """The work of local search for each unit of that proof's, so that the proof does not wait for it."""
-BEFORE_THE_LINEAR_PROGRAM = 0.6
+BEFORE_THE_LINEAR_PROGRAM = 0.3
 """The work after which a workload that is still not proven gets its bound from the LP."""
 
 

@@ -42,15 +42,16 @@ _FILLERS = (
     _UNIT_WORDS | _DATES | vocabulary.JOB | _set("at on of de di the customer requested target from now")
 )
 _DUE = _set(
-    "due duedate deadline deadlines termin liefertermin endtermin fallig faellig falligkeit falligkeits "
-    "frist echeance vencimiento scadenza prazo leverdatum"
+    "due duedate deadline deadlines termin wunschtermin delai liefertermin endtermin fallig faellig "
+    "falligkeit falligkeits frist echeance vencimiento scadenza prazo leverdatum"
 )
 _DELIVERY = _set(
-    "delivery deliver ship shipping shipment dispatch despatch promised promise latest liefer lieferung "
-    "livraison entrega consegna limite"
+    "delivery deliver ship shipping shipment dispatch despatch promised promise latest lever etd liefer "
+    "lieferung livraison entrega consegna limite"
 )
 _WANTED = _set(
-    "required need needed wanted requested finish finished complete completed completion done ready"
+    "req target basic required need needed wanted requested finish finished complete completed completion "
+    "done ready"
 )
 _RELEASE = _set(
     "release released earliest arrival arrives arrive freigabe fruhester fruhestens liberacion liberacao "
@@ -58,13 +59,13 @@ _RELEASE = _set(
 )
 _AVAILABLE = _set("available availability ready verfugbar disponible disponibilite disponibile eta")
 _RUN = _set(
-    "run running runtime duration processing process proc production work job order total required needed "
-    "standard planned estimated est net base p pt dauer lauf bearbeitung bearbeitungs fertigung produktion "
-    "duree duracion durata duracao duur proceso de"
+    "run running runtime duration processing process proc production work job order total req target basic "
+    "required needed standard planned estimated est net base p pt dauer lauf bearbeitung bearbeitungs "
+    "fertigung produktion duree duracion durata duracao duur proceso de"
 )
 _NOT_RUN = CHANGEOVERS - {"set"} | _set(
     "lead start end finish per slack late lateness delay wait waiting shelf cycle takt up created entry "
-    "stamp transit date"
+    "stamp transit date dry drying cure curing cool cooling hold holding rest resting qc"
 )
 _WEIGHT = _set("weight weights weighting gewichtung gewicht w importance peso poids")
 _PENALTY = _set("penalty late lateness tardiness delay priority strafe")
@@ -74,11 +75,12 @@ _AFTER = _set(
     "preceded vorganger nach apres"
 )
 _QUANTITY = _set(
-    "qty quantity quantities amount size demand menge anzahl quantite cantidad quantidade quantita"
+    "qty qtde qtd aantal quantity quantities amount size demand menge anzahl quantite cantidad quantidade "
+    "quantita"
 )
 _SPEED = _set(
-    "speed speeds rate rates throughput output leistung geschwindigkeit durchsatz cadence vitesse velocidad "
-    "velocita velocidade snelheid"
+    "speed speeds rate rates throughput output leistung stundenleistung geschwindigkeit durchsatz cadence "
+    "vitesse velocidad velocita velocidade snelheid"
 )
 _RELATIVE = _set("factor relative multiplier efficiency performance faktor")
 _ON_LINE = _set(
@@ -90,7 +92,18 @@ _ABLE = _set(
     "colours colors families grades skus items produkte produits productos prodotti"
 )
 _PER = re.compile(r"/|\b(?:per|pro|je|par|por|an|a)\b(?= ?\w)")
-_SHORT_SPEEDS = {"pph": "h", "uph": "h", "bph": "h", "tph": "h", "ppm": "min", "bpm": "min", "upm": "min"}
+_SHORT_SPEED = re.compile(r"\b(kg|lb|m[23]|[bcilmpstu])(ph|pm|(?<=[23])h)\b")
+_OTHER_SPANS = dict.fromkeys(["horas", "heures", "uur", "uren", "ore"], "h") | dict.fromkeys(
+    "d j tage jours dias".split(), "d"
+)
+_OTHER_SPANS |= dict.fromkeys("wk wks weeks wochen".split(), "week") | {
+    "shifts": "shift",
+    "ms": "millisecond",
+}
+_LIMITING = _set(
+    "oee efficiency status available availability shift shifts downtime maintenance max maximum priority "
+    "capacity before successor"
+)
 _PERIODS = {
     "hourly": "h",
     "stunde": "h",
@@ -100,6 +113,7 @@ _PERIODS = {
     "minuto": "min",
     "daily": "d",
 }
+_PERIODS |= dict.fromkeys(["uur", "horaire", "stundenleistung"], "h")
 _PERIODS |= {"tag": "d", "d": "d", "shift": "shift", "schicht": "shift", "week": "week", "month": "month"}
 _MEASURES = {
     ("area", 1.0): r"m2|sqm|qm|square met\w+",
@@ -116,14 +130,17 @@ _MEASURES = {
     ("length", 1000.0): r"km",
     ("length", 0.3048): r"ft|feet",
     ("length", 1.0): r"m|met(?:re|er)s?|lfm",
-    ("pieces", 1.0): r"pcs?|pieces?|units?|parts?|items?|each|ea|stk|stuck|piezas|pezzi|pph|uph|ppm|upm",
+    (
+        "pieces",
+        1.0,
+    ): r"pcs?|pieces?|units?|parts?|items?|each|ea|stk|stuks|stuck|piezas|pezzi|pph|uph|ppm|upm",
     ("area", 0.0): r"area|flache|surface",
     ("volume", 0.0): r"volume|volumen",
     ("mass", 0.0): r"weight|mass|tonnage|gewicht|peso|poids",
     ("length", 0.0): r"length|lange",
     **{
         (name, 1.0): f"{name}(?:e?s)?"
-        for name in "case box bottle can pallet sheet roll bag pack carton".split()
+        for name in "batch case box bottle can pallet sheet roll bag pack carton".split()
     },
 }
 
@@ -147,7 +164,9 @@ class Speed(NamedTuple):
 
 def due(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    if words & _RELEASE or "material" in words or ("start" in words and "from" not in words):
+    if words & (_RELEASE | _set("material artwork payment invoice proof approval amount")) or (
+        "start" in words and "from" not in words
+    ):
         return 0
     if words & _DUE:
         return 2 if words <= _DUE | _DELIVERY | _FILLERS | {"by", "start", "hard", "soft", "since"} else 1
@@ -178,7 +197,7 @@ def release(heading: str) -> int:
 
 def run(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    if due(heading) or release(heading) or words & (_NOT_RUN | _MONEY) or "/" in heading:
+    if due(heading) or release(heading) or words & (_NOT_RUN | _MONEY) or "/" in heading or speed(heading):
         return 0
     is_time = bool(words & (_SPANS | _set("runtime duration dauer duree duracion durata duracao duur")))
     if words <= _RUN | _UNIT_WORDS and (is_time or words & _set("run processing p pt")):
@@ -241,24 +260,25 @@ def speed(heading: str) -> Speed | None:
     words, text = set(vocabulary.words(heading)), _plain(heading)
     if words & (_MONEY | _PENALTY | CHANGEOVERS - {"set"}) or re.search("[€$£]", heading):
         return None
-    if short := next((word for word in words if word in _SHORT_SPEEDS), None):
-        return Speed(measure(short), _SHORT_SPEEDS[short])
+    if short := _SHORT_SPEED.search(text):
+        return Speed(measure(short[1]) or measure(short[0]), "min" if short[2] == "pm" else "h")
     if cuts := list(_PER.finditer(text)):
         above, below = text[: cuts[-1].start()], text[cuts[-1].end() :]
-        # Above the line a lone "m" is metres.
-        spent, period = _period(re.sub(r"\bm\b", "", above)), _period(below)
-        if period and not spent:
+        period = _period(" ".join(re.findall("[a-z]+[23]?", below)[:1]))
+        if period and not _period(above) and not words & (_SPANS - set(cells.UNIT_NAMED)):
             return Speed(measure(above), period)
-        if measure(below) and not period and (spent or words & _SPANS):
-            return Speed(measure(below), _period(re.sub(r"\bm\b", "", text)), is_inverse=True)
+        if (
+            not period
+            and (measure(below) or below.strip()[:1].isdigit())
+            and (words & _SPANS or _period(text))
+        ):
+            return Speed(measure(below), _period(text), is_inverse=True)
     if words & {"cycle", "takt"} or {"unit", "time"} <= words:
         return Speed(None, time_unit(heading), is_inverse=True)
     if words & _RELATIVE:
         return Speed(None, None, is_inverse=bool(words & _SPANS), is_relative=True)
     if words & _SPEED or (words & {"hourly", "daily"} and "capacity" in words):
-        return Speed(
-            measure(heading), _period(" ".join(words & {"hourly", "daily"})), is_relative="%" in heading
-        )
+        return Speed(measure(heading), _period(text), is_relative="%" in heading)
     return None
 
 
@@ -270,27 +290,40 @@ def measure(heading: str) -> Measure | None:
 
 
 def time_unit(heading: str) -> str | None:
-    """The unit of time that a heading names. A lone letter counts only in brackets or after another word."""
+    """The unit of time that a heading names, which may be one that is not known, such as "week".
+
+    A lone letter counts only at the end, after another word.
+    """
     words = vocabulary.words(heading)
     if re.search(r"h+:mm", heading.lower()):
         return None
     named = [
         unit
         for at, word in enumerate(words)
-        if (
-            unit := cells.UNIT_NAMED.get(word)
-            or {"d": "d", "tage": "d", "horas": "h", "heures": "h"}.get(word)
-        )
-        in cells.SECONDS
+        if ((unit := cells.UNIT_NAMED.get(word)) in cells.SECONDS or (unit := _OTHER_SPANS.get(word)))
         and (
-            len(word) > 1 or (0 < at == len(words) - 1 and word != "m" and heading.rstrip(")] ")[-1] == word)
+            len(word) > 1 or (0 < at == len(words) - 1 and word != "m" and heading.rstrip(')]"')[-1] == word)
         )
     ]
     return named[-1] if named else None
 
 
+def may_limit(heading: str) -> bool:
+    """Whether a column that was not used sounds as if it should change the plan."""
+    return vocabulary.mentions(heading.replace("OEE", "oee"), _LIMITING | EQUIPMENT | CHANGEOVERS - {"set"})
+
+
+def unable(heading: str) -> int:
+    words = set(vocabulary.words(heading))
+    negations = _set("cannot not excluded exclude excludes except forbidden t")
+    others = _ABLE | vocabulary.PRODUCT | _set("run runs produce")
+    return 2 * bool(words & negations and words & others and words <= negations | others)
+
+
 def _period(text: str) -> str | None:
-    units = (_PERIODS.get(word) or cells.UNIT_NAMED.get(word) for word in re.findall("[a-z]+", text))
+    """Among speeds, a lone "m" is metres."""
+    words = (word for word in re.findall("[a-z]+", text) if word != "m")
+    units = (_PERIODS.get(word) or cells.UNIT_NAMED.get(word) for word in words)
     return next((unit for unit in units if unit in cells.SECONDS or unit in _PERIODS.values()), None)
 
 

@@ -78,7 +78,7 @@ class PlannerFiles:
         orders, build = self._orders()
         if finish_lines is not None:
             finish_lines(orders.known)
-        columns = OrderColumns(orders, options, clock)
+        columns = OrderColumns(orders, options, clock, self._lines)
         columns.roles.claim("the temperatures", *orders.listing.read_columns)
         lines = columns.lines(self._lines, self._lines_of_tables())
         if len(lines.names) > 1:
@@ -94,7 +94,10 @@ class PlannerFiles:
         columns.roles.explain(f"{len(run):,} order{'s' * (len(run) > 1)}")
         notices = [*orders.listing.grid.notices, *(listed[0].grid.notices if listed else ()), *found.notices]
         if unread := [quoted(name) for name in document.unread if document.grid(name)]:
-            notices.append(f"{document.where}: not read: sheet{'s' * (len(unread) > 1)} {some(unread)}.")
+            notices.append(
+                f"{document.where}: not read: sheet{'s' * (len(unread) > 1)} {some(unread)}."
+                + sheets.advice(document)
+            )
         source = {name: value for name, value in found.source.items() if not name.startswith("on_line")}
         source |= {
             "lines": tuple(found.lines),
@@ -136,20 +139,22 @@ class PlannerFiles:
             names = sheets.changeover_sheets(source) or [None] * is_given
         elif not is_given:
             names = []
-        if len(names) > 1 and not all(self._names_a_line(name) for name in names):
+        by_line = {name: self._names_a_line(name, alone=len(names) == 1) for name in names}
+        if list(by_line.values()).count(False) > 1:
             raise InputError(
                 f"{source.where} has changeovers on each of the sheets {some(list(map(quoted, names)))}. "
                 "Choose one with --changeovers-sheet, or name each after its line."
             )
         if not names:
             return self._as_furnace()
-        self._tables = LineTables(tables.in_document(source, names, options))
+        self._tables = LineTables(tables.in_document(source, by_line, options))
         return self._by_tables()
 
-    def _names_a_line(self, sheet: str) -> bool:
-        if self._lines is not None:
-            return self._lines.within(sheet) is not None
-        return runs.could_name_line(runs.line_of_sheet(sheet))
+    def _names_a_line(self, sheet: Any, *, alone: bool) -> bool:
+        if self._options.changeovers_sheet is not None or sheet is None:
+            return False
+        is_known = self._lines is not None and self._lines.within(sheet) is not None
+        return is_known or (not alone and runs.could_name_line(runs.line_of_sheet(sheet)))
 
     def _on_lines(self) -> list[str]:
         names = [each[0] for each in self._lines.now if each] if self._lines else []

@@ -6,7 +6,7 @@ import numpy as np
 
 from patchtour.io import cells
 from patchtour.io.cells.quantities import Block
-from patchtour.io.layout import labels
+from patchtour.io.layout import labels, planning_words, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.messages import quoted, some
 from patchtour.io.options import Options
@@ -62,16 +62,30 @@ class ColumnRoles:
             return column
         return self.only(self.best(test), role, option)
 
+    def heading(self, column: int) -> str:
+        """With any unit that stands below it, in a row that is no record."""
+        listing = self.listing
+        below = -1 if listing.header is None else listing.header + 1
+        unit = listing.grid.cell(below, column) if 0 < below < listing.rows[0] else ""
+        return listing.headings[column] + f" ({unit})" * (bool(unit) and unit not in listing.headings[column])
+
+    def remarks(self, about: frozenset[str]) -> list[str]:
+        """The titles and notes around the table that have one of these words."""
+        grid = self.listing.grid
+        rows = np.setdiff1d(np.arange(grid.height), self.listing.rows)[:100].tolist()
+        texts = (cell for row in rows if row != self.listing.header for cell in grid.row(row))
+        return [text for text in texts if vocabulary.mentions(text, about)]
+
     def is_filled(self, column: int) -> bool:
         return bool((self.listing.grid.scan_column(column).kinds[self.listing.rows] != cells.BLANK).any())
 
-    def numbers(self, block: Block, what: str, blank: float | None = None) -> Array:
+    def numbers(self, block: Block, what: str, blank: float | None = None, *, signed: bool = False) -> Array:
         """Numbers from 0 up. An empty cell or a dash is `blank`, and so is an X where that is `inf`."""
         kinds = block.scan.kinds
         empty = np.isin(kinds, (cells.BLANK, cells.DASH, *([cells.BARRED] * (blank == np.inf))))
         block.refuse_covered(kinds == cells.BLANK)
         block.refuse(~block.scan.numbers & ~(empty & (blank is not None)), f"is not {what}.")
-        block.refuse(block.scan.values < 0, f"is negative, which {what} cannot be.")
+        block.refuse((block.scan.values < 0) & (not signed), f"is negative, which {what} cannot be.")
         values = block.numbers(self.options.decimal)
         return np.where(empty, blank or 0, values) if empty.any() else values
 
@@ -90,6 +104,8 @@ class ColumnRoles:
         unused = [c for c in self.free if listing.headings[c] and self.is_filled(c)]
         others = f" Not used: {some([quoted(listing.headings[c]) for c in unused], most=12)}." * bool(unused)
         listing.grid.notice(f"{subject}. Read {'; '.join(parts)}.{others}")
+        if limiting := [column for column in unused if planning_words.may_limit(listing.headings[column])]:
+            listing.grid.notice(f"the plan takes no account of {listing.titles(limiting)}.")
 
     @property
     def _keys(self) -> list[str]:

@@ -1,5 +1,6 @@
 """A table of lines: their names, and any speeds, products that they can make, and products now on them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -101,6 +102,15 @@ def listing_of(grid: Grid, *, is_sure: bool) -> tuple[Listing, int]:
     column = listing.used[marks.index(max(marks))]
     named = np.array(list(map(bool, listing.texts(column))), dtype=bool)
     filled = np.array([sum(map(bool, grid.row(row))) for row in listing.rows.tolist()])
+    # In a bare list of names, a sentence below a gap is a note.
+    is_apart = np.diff(
+        grid.numbers[listing.rows], prepend=grid.numbers[listing.rows][:1]
+    ).cumsum() > np.arange(len(named))
+    named &= ~(
+        is_apart
+        & (filled == 1)
+        & np.array([text.count(" ") > 1 for text in listing.texts(column)], dtype=bool)
+    )
     listing.keep(
         named & (filled >= min(2, filled.max(initial=0))), column, lambda row: sum(map(bool, row)) > 1
     )
@@ -154,8 +164,15 @@ def _read_products(
     for at, cell in enumerate([] if column is None else listing.texts(column)):
         assert column is not None
         if known.find(cell) is not None or cell.lower() not in ANY:
-            covered[:, at] = False
-            covered[_products(listing.place(at, column), cell, known), at] = True
+            others = re.sub("(?i)^(all|any|everything) (except|but) ", "", cell)
+            covered[:, at] = others != cell
+            covered[_products(listing.place(at, column), others, known), at] = others == cell
+    if (
+        barred := roles.only(roles.best(planning_words.unable), "the products that it cannot make")
+    ) is not None:
+        for at, cell in enumerate(listing.texts(barred)):
+            if known.find(cell) is not None or cell.lower() not in _NOTHING:
+                covered[_products(listing.place(at, barred), cell, known), at] = False
     if headed and (ticks := roles.ticks(list(headed))) is not None:
         roles.claim("whether it can make each product", *headed)
         covered[list(headed.values())] &= ticks.T

@@ -23,13 +23,14 @@ from patchtour.model.workload.arguments import MAX_LINES, loop_in
 
 
 class OrderColumns:
-    def __init__(self, orders: Orders, options: Options, clock: TimeReader) -> None:
+    def __init__(self, orders: Orders, options: Options, clock: TimeReader, lines: LineList | None) -> None:
         self._orders, self._options, self._clock, self._listing = orders, options, clock, orders.listing
         roles = self.roles = ColumnRoles(orders.listing, options)
         roles.claim("the name", orders.name_column)
         roles.claim("the product", orders.product_column)
         self._named = {name: roles.named(name) for name in COLUMN_OPTIONS if name != "run"}
         self._runs = runs.named_columns(roles)
+        self._lines = lines
         self._tie = self._tie_column()
         self.has_runs = False
 
@@ -40,7 +41,8 @@ class OrderColumns:
                 c
                 for c in roles.best(planning_words.line)
                 if not listing.holds_numbers(c)
-                or self._options.lines is not None
+                or self._options.lines
+                or self._lines
                 or labels.repeated(listing.texts(c))
             ]
             column = roles.only(found, "its line", "line")
@@ -185,6 +187,11 @@ class OrderColumns:
                     raise InputError(
                         f"{self.roles.where}: column {self._listing.title(columns[0])} has due dates, but no "
                         f"run times were found. Name them with --run COLUMN, or give --{name} none."
+                        + (
+                            ""
+                            if self._lines is None
+                            else f' For a quantity, {self._lines.where} needs a speed such as "Kg per hour".'
+                        )
                     )
                 found[name], how = self._clock.moments(self.roles, columns, is_due=name != "release")
                 self.roles.claim(f"{role}, {how}", *columns)
@@ -193,7 +200,18 @@ class OrderColumns:
             and (column := self.roles.find("weight", planning_words.weight, "the weight of its lateness"))
             is not None
         ):
-            found["weight"] = self.roles.numbers(self._listing.block([column]), "a weight", 1)[:, 0]
+            found["weight"] = self.roles.numbers(self._listing.block([column]), "a weight of lateness", 1)[
+                :, 0
+            ]
+            if found["weight"].max() > 100 and self._options.weight is None:
+                self._listing.grid.notice(
+                    f"if column {self._listing.title(column)} is what the orders weigh, give --weight none."
+                )
+        dated = [c for c in self.roles.free if has_dates(self._listing, c)]
+        if dated and not found.keys() & {"due", "deadline"} and self._options.due is None:
+            self._listing.grid.notice(
+                f"no due dates were found. If {self._listing.titles(dated)} has them, give --due COLUMN."
+            )
         if (
             column := self.roles.find("after", planning_words.after, "the orders that must run before it")
         ) is not None:

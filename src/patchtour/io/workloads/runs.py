@@ -204,11 +204,18 @@ def _from_quantity(roles: ColumnRoles, columns: list[int], speed: Speeds, clock:
     speeds.refuse_multiples(listing.headings[column], where)
     measures = [planning_words.measure(listing.headings[column])]
     beside = listing.headings[column + 1] if column + 1 in roles.free else ""
-    if vocabulary.is_only(beside, vocabulary.UNIT | {"of", "measure"}):
+    if vocabulary.is_only(beside.lower(), vocabulary.UNIT | {"of", "measure"}):
         measures = [planning_words.measure(text) or measures[0] for text in listing.texts(column + 1)]
         roles.claim("its unit", column + 1)
     wanted = speed.unit.measure or measures[0]
     sizes = {each: _size(each, wanted) for each in measures}
+    dimensions = [
+        c
+        for c in roles.free
+        if vocabulary.mentions(listing.headings[c], frozenset(["length", "width", "area"]))
+    ]
+    if None in sizes and wanted and wanted.kind in ("area", "length") and dimensions:
+        sizes[None] = None  # These may be pieces, each of those dimensions.
     if None in sizes.values() and roles.options.run is None:
         raise InputError(
             f"{where} does not count the same as {speed.where}. If they do go together, give --run "

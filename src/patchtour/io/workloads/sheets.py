@@ -140,3 +140,16 @@ def _rows(listing: Listing, column: int, products: list[int], orders: Orders) ->
         name = orders.known.names[orders.products[missing.argmax()]]
         raise InputError(f"{listing.grid.where} has no speed for {quoted(name)}.")
     return list(row_of[orders.products].tolist())
+
+
+def advice(document: Document) -> str:
+    """How to give what a sheet that was not read seems to hold."""
+    cures = {
+        "shifts shift calendar hours schichten": "Give working hours with --shifts.",
+        "holidays closures feiertage": "Give days off with --closed.",
+        "precedences precedence dependencies": "Give precedences in a column After.",
+        "eligibility capabilities compatibility": "Give each line's products in a column of the lines.",
+    }
+    return "".join(
+        f" {cure}" for words, cure in cures.items() if document.sheets_named(frozenset(words.split()))
+    )

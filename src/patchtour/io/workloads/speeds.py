@@ -34,7 +34,7 @@ def in_a_column(roles: ColumnRoles, *, may_be_blank: bool = False) -> Speeds | N
 
     if (column := roles.only(roles.best(mark), "the speed")) is None:
         return None
-    heading, where = listing.headings[column], f"{roles.where}, column {listing.title(column)}"
+    heading, where = roles.heading(column), f"{roles.where}, column {listing.title(column)}"
     block = listing.block([column])
     stated = set(listing.texts(column + 1)) if _is_unit_column(roles, column + 1) else set()
     for at, text in enumerate(listing.texts(column)):
@@ -50,6 +50,19 @@ def in_a_column(roles: ColumnRoles, *, may_be_blank: bool = False) -> Speeds | N
     if len(units) > 1 or (unit := units.pop()) is None:
         raise InputError(f"{where}: the speeds are in different units. Convert them to one.")
     block.refuse(values == 0, "is a speed of zero, at which nothing is made. Correct it, or delete the row.")
+    if unit.period is None and not unit.is_relative:
+        noted = map(planning_words.speed, roles.remarks(frozenset(["speed", "speeds", "rate", "rates"])))
+        unit = next((each for each in noted if each and each.period), unit)
+    if (
+        unit.period is None
+        and not unit.is_relative
+        and block.unit is None
+        and (unknown := re.search(r"[(\[](.+)[)\]]", heading))
+        and not (unit.measure or roles.options.unit)
+    ):
+        raise InputError(
+            f'{where}: {quoted(unknown[1])} is not known as a speed. Write it as in "pieces per hour".'
+        )
     if block.unit is not None:  # As in "45 s" under "Cycle time".
         unit = unit._replace(period=block.unit, is_inverse=True)
     codes = listing.grid.sheet.stored("formats", listing.rows, column)
@@ -81,7 +94,9 @@ def in_columns(roles: ColumnRoles, columns: Sequence[int], caption: str = "") ->
 
 
 def refuse_multiples(heading: str, where: str) -> None:
-    if found := re.search(r"\d*00\b|\b(?:thousands?|tsd|k)\b", heading.lower()):
+    if found := re.search(
+        r"\d*00\b|(?<![a-z\d])\d+ ?(?:h|hrs?|hours|min)\b|\b(?:thousands?|tsd|k)\b", heading.lower()
+    ):
         raise InputError(f"{where}: {quoted(found[0])} in the heading is not read. Give the plain numbers.")
 
 

@@ -1,8 +1,9 @@
 """A workload's changeover tables: one for all lines, or one for each, by a column or by a sheet."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from patchtour.io.layout.table import LocatedTable
 from patchtour.io.locating import locate, settle_table
 from patchtour.io.matrix import blanks
 from patchtour.io.messages import Unrecognised, quoted
-from patchtour.io.options import Options
+from patchtour.io.options import Options, as_list
 from patchtour.io.workloads.lines import ANY, LineList
+from patchtour.io.workloads.runs import could_name_line, line_name
 from patchtour.model import InputError, containers
 from patchtour.model.numbers import Array
 
 _MONEY = frozenset("cost costs price kosten cout costo coste".split())
+_WASTE = frozenset("waste scrap".split())
 
 
 class LineTable(NamedTuple):
@@ -32,8 +35,8 @@ class LineTable(NamedTuple):
     times: LocatedTable | None = None
 
 
-def in_document(document: Document, sheets: Sequence[str | int | None], options: Options) -> list[LineTable]:
-    """Where there are several sheets, each is for the line in its name."""
+def in_document(document: Document, sheets: Mapping[Any, bool], options: Options) -> list[LineTable]:
+    """Each sheet goes with whether it is for the line in its name."""
     reading = replace(options, kind="changeovers", sheet=None, lines=None)
     if not document.is_workbook and (document.data.startswith(b"\x93") or document.text.lstrip()[:1] in "[{"):
         return [LineTable(None, document.where, _settled(locate(document, reading)[0], options))]
@@ -46,9 +49,7 @@ def in_document(document: Document, sheets: Sequence[str | int | None], options:
             "changeovers",
             planning_words.CHANGEOVERS,
         )
-        parts += [
-            part._replace(line=part.line or (str(sheet) if len(sheets) > 1 else None)) for part in found
-        ]
+        parts += [part._replace(line=part.line or (str(sheet) if sheets[sheet] else None)) for part in found]
     return parts
 
 
@@ -66,7 +67,7 @@ def _in_grid(grid: Grid, options: Options) -> list[LineTable]:
         (0, None),
     )
     if column is None:
-        return [LineTable(None, grid.where, *_costs_and_times(grid, options))]
+        return _in_columns(grid, options) or [LineTable(None, grid.where, *_costs_and_times(grid, options))]
     rows = np.arange(header + 1, grid.height)
     names = grid.column(column, rows)
     if names[0] and "" in names and not labels.repeated(list(filter(None, names))) and len(set(names)) > 2:
@@ -90,6 +91,23 @@ def _in_grid(grid: Grid, options: Options) -> list[LineTable]:
         )
         for name, own in rows_of.items()
     ]
+
+
+def _in_columns(grid: Grid, options: Options) -> list[LineTable]:
+    """A list of from and to, with a column of costs for each line."""
+    for at, titles in enumerate(grid.head[:12] if options.columns is None else ()):
+        sides = list(map(vocabulary.direction, titles))
+        lines = [
+            c for c, title in enumerate(titles) if sides[c] is None and could_name_line(line_name(title))
+        ]
+        if sides.count("from") == sides.count("to") == 1 < len(lines):
+            ends, rows = [sides.index("from"), sides.index("to")], range(at, grid.height)
+            parts = ((c, grid.part([row for row in rows if grid.cell(row, c)], [*ends, c])) for c in lines)
+            return [
+                LineTable(line_name(titles[c]), grid.place(at, c), _located(part, options))
+                for c, part in parts
+            ]
+    return []
 
 
 def _tells_lines(grid: Grid, header: int, column: int) -> bool:
@@ -132,10 +150,40 @@ def _is_money(title: str) -> bool:
 
 
 def _located(grid: Grid, options: Options) -> LocatedTable:
-    located = detection.locate(grid, options)
+    try:
+        located = detection.locate(grid, options)
+    except Unrecognised:
+        raise Unrecognised(
+            f"{grid.where} holds no changeovers. They are a square table between products, or a list of "
+            "From, To and Minutes, in which * stands for any product. For other headings, give --columns "
+            "FROM,TO,COST."
+        ) from None
     if located.kind != "changeovers":
         raise Unrecognised(f"{grid.where} holds no changeovers.")
+    located.source["unit"] = located.source.get("unit") or _stated_unit(grid, located, options)
     return _settled(located, options)
+
+
+def _stated_unit(grid: Grid, located: LocatedTable, options: Options) -> str | None:
+    """That in a heading, a title or a note; or else in the name of the sheet or the file."""
+    rows = [*grid.head[:6], *map(grid.row, range(max(grid.height - 4, 0), grid.height))]
+    names = set(located.names or ())
+    texts = [cell for row in rows for cell in row if cell not in names and cells.is_text(cell)]
+    texts = [text for text in texts if options.columns is None or text in as_list(options.columns)]
+    title = re.sub(r"\.\w+$", "", grid.where.rpartition(", sheet ")[2].rpartition("/")[2]).strip('"')
+    for text in *texts, title:
+        if unit := planning_words.time_unit(text) or units.stated_in(text):
+            return unit
+        found = planning_words.measure(text)
+        if (found and found.kind in ("mass", "volume") and found.size and "(" in text) or vocabulary.mentions(
+            text, _WASTE
+        ):
+            return (
+                None
+                if vocabulary.mentions(text, frozenset(["time", "times"]))
+                else f"units of {quoted(text)}"
+            )
+    return None
 
 
 def _settled(located: LocatedTable, options: Options) -> LocatedTable:

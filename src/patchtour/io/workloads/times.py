@@ -18,9 +18,12 @@ from patchtour.io.workloads.shifts import calendar_of
 from patchtour.model import InputError
 from patchtour.model.labels import factorised
 from patchtour.model.numbers import Array
+from patchtour.model.workload.shift_calendar import DAY
 
 NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 _OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
+_RUN_NOTES = frozenset("all alle run runs processing durations".split())
+_DUE_NOTES = frozenset("all alle due deadlines".split())
 _SERIAL_DAYS = 36_526, 73_051
 """The years 2000 to 2099, as spreadsheets count days."""
 
@@ -39,20 +42,42 @@ class TimeReader:
         if unit is None:
             self.bare.append(where)
             return 1
-        if unit not in cells.SECONDS or (unit == "d" and self._options.shifts is not None):
+        seconds = cells.SECONDS.get(unit)
+        if unit == "d" and self.calendar is not None:
+            days = np.bincount(
+                *np.array([(begin // DAY, end - begin) for begin, end in self.calendar.shifts]).T
+            )
+            seconds = (
+                DAY
+                if self._options.shifts is None
+                else int(days.max())
+                if len(set(days) - {0}) == 1 and days.max() <= DAY
+                else None
+            )
+        if seconds is None:
             period = "day" if unit == "d" else unit
-            raise InputError(f"{where}: the working time in a {period} is not known. Use hours, or dates.")
-        self.stated.add(unit)
-        return cells.SECONDS[unit] / cells.SECONDS[self.unit]
+            raise InputError(f"{where}: the working time in a {period} is not known. Use hours or minutes.")
+        return seconds / cells.SECONDS[self.unit]
 
     def converted(self, values: Array, unit: str | None, where: str) -> Array:
+        self.stated |= {unit} if unit in ("s", "h") else set()
         return values if (factor := self.factor(unit, where)) == 1 else tidied(values * factor)
 
     def durations(self, roles: ColumnRoles, column: int, what: str, blank: float | None) -> tuple[Array, str]:
         """A column's times, and the name of the unit that they were read in."""
         listing = roles.listing
         block = listing.block([column])
-        headed = planning_words.time_unit(listing.headings[column])
+        heading, where = roles.heading(column), f"{roles.where}, column {listing.title(column)}"
+        notes = roles.remarks(_RUN_NOTES if what == "a run time" else _DUE_NOTES)
+        headed = next(filter(None, map(planning_words.time_unit, [heading, *notes])), None)
+        if (
+            headed is None
+            and not self._options.unit
+            and (unknown := re.search(r"[(\[]([^\W\d]{1,6})[)\]]$", heading))
+            and not block.times().any()
+        ):
+            raise InputError(f"{where}: {quoted(unknown[1])} is not known as a unit of time. Give --unit.")
+        self.factor(headed or self.unit, where)
         beside = _unit_column(roles, column)
         own = listing.texts(beside) if beside is not None else _formatted_units(listing, column)
         # A number without a unit of its own has that of its row, of its heading, or of --unit.
@@ -62,12 +87,18 @@ class TimeReader:
             block.scan.kinds[bare, 0] |= (
                 np.array(list(map(cells.UNITS.index, named)), np.uint16)[bare] << cells.UNIT_SHIFT
             )
-        values = roles.numbers(block, what, blank)[:, 0]
+        values = roles.numbers(block, what, blank, signed=what != "a run time")[:, 0]
         if block.unit is not None and block.unit not in cells.SECONDS:
             raise InputError(
                 f"{roles.where}: column {listing.title(column)} is in {block.unit}, which is no time."
             )
         unit = block.unit or headed
+        if (
+            unit == "min"
+            and re.search("(?<!:)mm:ss", heading.lower())
+            and all(text.count(":") < 2 for text in listing.sample(column))
+        ):
+            unit = "s"
         return self.converted(values, unit, f"{roles.where}, column {listing.title(column)}"), NAMES[
             unit or self.unit
         ]
@@ -79,9 +110,8 @@ class TimeReader:
         texts = listing.texts(column)
         if not has_dates(listing, column):
             self._refuse_partial_dates(listing, column)
-            sign = np.where(listing.grid.scan_column(column).values[listing.rows] < 0, -1, 1)
             times, unit = self.durations(roles, column, "a date or a time", np.inf if is_due else 0)
-            return times * sign, f"in {unit}"
+            return times, f"in {unit}"
         if self.calendar is None:
             raise InputError(
                 f"{roles.where}: column {listing.title(column)} holds dates, so the plan needs the moment at "

@@ -61,7 +61,7 @@ class BeamSearch:
         """Whether a proof may be near. Where the products' jobs are in chains, a weak bound is enough."""
         instance = self.instance
         if (
-            self.width <= _ALWAYS_WORTH_IT // (1 + 3 * (instance.size > _MOST_IN_CHAINS))
+            self.width <= _ALWAYS_WORTH_IT // (1 + 3 * (instance.size * instance.lines > _MOST_IN_CHAINS))
             or instance.size <= _FEW_JOBS
         ):
             return True
