@@ -70,6 +70,7 @@ class Capacity:
         entries, opening = (times * weights[:, None] for times in _entries(scaled, scaled.tables.time))
         self._entering, self._saved = _least_entering(entries, opening)
         self._work, self._speed = (runs * weights[:, None]).min(axis=0), float(weights.sum())
+        self._runs = self._work
         self._soonest = scaled.release + scaled.run.min(axis=0)
         if (
             np.bincount(scaled.product).max() == 1
@@ -90,7 +91,7 @@ class Capacity:
         release, bound = self._scaled.release, int(self._soonest.max())
         needed = self._needed(np.arange(len(release))).sum() - self._saved
         later = release.argsort()[::-1]
-        by_release = release[later] * _SAFE + self._work[later].cumsum() * _SAFE / self._speed
+        by_release = release[later] * _SAFE + self._runs[later].cumsum() * _SAFE / self._speed
         return max(bound, math.ceil(max(needed / self._speed, by_release.max())))
 
     def least_lateness(self) -> int:

@@ -2,7 +2,7 @@
 
 A *label* is a partial plan: the jobs done, the line that is being filled, its last job, the time and the
 value so far. A step adds a job or ends the line. A label is dropped only if no plan below the cutoff can
-follow from it, or if another with the same jobs, line and last product is no later and no dearer.
+follow from it, or if another with the same jobs, line and class of last job is no later and no dearer.
 """
 
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from patchtour.checker.rejected import Rejected, integers, require
 from patchtour.checker.scheduling.bounds import NO_WAY, PathBound, WalkBound
 from patchtour.checker.scheduling.crossings import Crossings
-from patchtour.checker.scheduling.windows import MOST_SPEED, exchangeable, implied
+from patchtour.checker.scheduling.windows import MOST_SPEED, exchangeable, implied, interchangeable
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import DynamicProgram
 from patchtour.model.numbers import CEILING, Array, Ints
@@ -87,7 +87,7 @@ class Replay:
         self._own_bit, self._earlier = _packed(np.eye(size, dtype=bool)), _packed(known.before.T)
         self._sooner_twins = _packed(exchangeable(instance).T)
         self._members = _packed(self._paths.groups == np.arange(self._paths.groups.max() + 1)[:, None])
-        self._product = np.append(instance.product, -1)
+        self._product = np.append(interchangeable(instance), -1)
         # The least work that each job needs on the lines from each one on.
         room = CEILING // (size + 1)
         least = np.where(known.live, known.lapse, room)[:, :, :size].min(axis=1).clip(max=room // MOST_SPEED)

@@ -81,6 +81,14 @@ def _free(instance: DecisionInstance) -> Array:
     return np.asarray(~is_pinned & ~is_related & (instance.cost[-1, :, :-1] != FORBIDDEN).any(axis=0))
 
 
+def interchangeable(instance: DecisionInstance) -> Ints:
+    """A class for each job. After two of one class, with the same jobs done, the same can follow.
+
+    A product is not enough: the next job of a chain may start at once only after the one before it.
+    """
+    return np.asarray(2 * instance.product + _free(instance))
+
+
 def _twin_keys(instance: DecisionInstance) -> tuple[Ints, Ints]:
     """In what a job should be no greater than a later twin; and the jobs sorted by that."""
     keys = np.array(

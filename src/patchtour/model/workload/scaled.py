@@ -70,6 +70,14 @@ class ScaledWorkload:
             exact, reach, float(weight.sum(dtype=float)) * price, costs, priced=self.is_priced
         )
         by_time = self.scales.time
+        tables = [
+            [each._matrix for each in side if isinstance(each, Changeovers)]
+            for side in zip(*distinct, strict=True)
+        ]
+        if by_time != exact[0]:
+            units.refuse_coarse([runs, *tables[1]], by_time, "time")
+        if exact[2] is None or self.scales.cost % exact[2]:
+            units.refuse_coarse(tables[0], self.scales.cost, "changeover")
         self.horizon = math.ceil(Fraction(horizon * (1 + 1e-12)) * by_time)
         self.run = np.ascontiguousarray(units.scaled(runs, by_time).T)
         """Lines by jobs, with `FORBIDDEN` where the line cannot make the job."""

@@ -18,6 +18,8 @@ from patchtour.model.numbers import FORBIDDEN, Array, Ints, decimals_of
 ROOM = 2**57
 """No total is larger in its unit. It leaves int64 room for bounds and for sums of a few totals."""
 _COARSEST, _FINEST = 2**28, 2**44
+_STEPS = {"time": 10**4, "changeover": 10**7}
+"""The fewest steps of a grid that a usual one may have."""
 _LARGEST_DENOMINATOR = 100_000
 _MOST_FRACTIONS = 20_000
 _NOISE = 2.0**-49
@@ -75,8 +77,10 @@ def choose(
     """
     horizon, weights, costs = horizon or 1, weights or 1, costs or 1
     total = horizon * weights + costs * priced
-    if not math.isfinite(total + costs):
-        raise InputError("The times, weights or costs are so large that their sums could overflow.")
+    if not math.isfinite(total + costs) or min(horizon, weights, costs, total) < 1e-100:
+        raise InputError(
+            "The times, weights or costs are too large or too small to be added up. Use other units."
+        )
     # Whole numbers are never rounded. Decimals and fractions are only if they do not fit.
     for rounded in (), (0,), (0, 1, 2):
         time, weight, cost = (
@@ -90,15 +94,25 @@ def choose(
         )
         if weight is None or (priced and None in (time, cost)):
             by_weight *= max(_grid(ROOM / (total * by_time * by_weight)), Fraction(1))
-        by_cost = (
-            by_time * by_weight if priced else _grid(_FINEST / costs) if cost is None else Fraction(cost)
-        )
+        by_cost = by_time * by_weight if priced else _grid(2**52 / costs) if cost is None else Fraction(cost)
         fits = max(horizon * by_time, total * by_time * by_weight, costs * by_cost) <= ROOM
         if fits and (time is not None or 2 * horizon * by_time >= _COARSEST):
             return Scales(by_time, by_weight, by_cost)
     raise InputError(
         "The times, weights or costs are so large that their sums could overflow. Use larger units."
     )
+
+
+def refuse_coarse(arrays: list[Array], scale: Fraction, what: str) -> None:
+    """One huge number can make the grid too coarse for the usual ones."""
+    for array in arrays:
+        values = abs(array.ravel()[:: array.size // 100_000 + 1])
+        values = values[(values > 0) & (values < FORBIDDEN)]
+        if len(values) and (usual := float(np.median(values))) * scale < _STEPS[what]:
+            raise InputError(
+                f"The largest numbers are too large beside a usual {what} of {usual:.3g}, which would lose "
+                "its digits. Use inf to forbid a changeover, or round the numbers to a few decimals."
+            )
 
 
 def _grid(most: float) -> Fraction:

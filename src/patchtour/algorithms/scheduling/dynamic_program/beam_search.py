@@ -7,7 +7,7 @@ import numpy as np
 from patchtour.algorithms.scheduling.dynamic_program import labels
 from patchtour.algorithms.scheduling.dynamic_program.beam_bounds import BeamBounds
 from patchtour.algorithms.scheduling.dynamic_program.labels import Layers, SearchSpace
-from patchtour.algorithms.scheduling.dynamic_program.windows import sooner_twins, tightened
+from patchtour.algorithms.scheduling.dynamic_program.windows import free_jobs, sooner_twins, tightened
 from patchtour.model.certificates.scheduling import DynamicProgram
 from patchtour.model.numbers import CEILING, Array, Ints
 from patchtour.model.workload.decision import MAX_DECISION_JOBS, DecisionInstance
@@ -169,7 +169,10 @@ class BeamSearch:
         if len(np.unique(instance.product)) < size:
             earlier[1] |= sooner_twins(instance)
         keys = _KEYS[:, : size + 1].copy()
-        keys[0, size], keys[1, :size] = 0, _KEYS[1, np.unique(instance.product, return_inverse=True)[1]]
+        keys[0, size], keys[1, :size] = (
+            0,
+            _KEYS[1, np.unique(2 * instance.product + free_jobs(instance), return_inverse=True)[1]],
+        )
         farthest = windows.shortest[:size, :size].max(
             axis=1, where=~np.eye(size, dtype=bool) & ~windows.before.T, initial=0
         )

@@ -36,7 +36,7 @@ class SearchSpace(NamedTuple):
     """Each job's predecessors as bits; and then with its sooner twins too."""
     farthest: Ints
     keys: Ints
-    """Random numbers for hashing: of each job as done, and as the last one. Twins share the second."""
+    """Random numbers for hashing: of each job as done, and as the last one. Like twins share the second."""
     released: int
     cost_leads: bool
     lightest: int

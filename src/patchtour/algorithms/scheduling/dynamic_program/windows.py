@@ -121,6 +121,14 @@ def sooner_twins(instance: DecisionInstance) -> Array:
     return sooner
 
 
+def free_jobs(instance: DecisionInstance) -> Array:
+    """Those that the last line can make, and that have no precedence but with a pinned job."""
+    before = instance.before
+    loose = np.maximum(before.sum(axis=0), before.sum(axis=1)) < instance.size - 1
+    related = before[loose].any(axis=0) | before[:, loose].any(axis=1)
+    return np.asarray(loose & ~related & (instance.cost[-1, :, :-1].min(axis=0) < FORBIDDEN))
+
+
 def _keys(instance: DecisionInstance) -> Ints:
     return np.array(
         [-instance.weight, instance.due * (instance.weight > 0), instance.run[-1], instance.deadline]
@@ -129,10 +137,8 @@ def _keys(instance: DecisionInstance) -> Ints:
 
 def _twins(instance: DecisionInstance) -> Iterator[tuple[Ints, bool]]:
     """Each product's jobs without precedences, by deadline; and whether one may move to beside another."""
-    cost, before, keys = instance.cost[-1], instance.before, _keys(instance)
-    loose = np.maximum(before.sum(axis=0), before.sum(axis=1)) < instance.size - 1
-    related = before[loose].any(axis=0) | before[:, loose].any(axis=1)
-    free = np.flatnonzero(loose & ~related & (cost[:, :-1].min(axis=0) < FORBIDDEN))
+    cost, keys = instance.cost[-1], _keys(instance)
+    free = np.flatnonzero(free_jobs(instance))
     for product in np.flatnonzero(np.bincount(instance.product[free]) > 1).tolist():
         jobs = free[instance.product[free] == product]
         jobs = jobs[np.lexsort(keys[:, jobs])]
