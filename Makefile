@@ -12,7 +12,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.runtime
-	$(BIN)/patchtour solve examples/furnace.csv --heating 3 --cooling 1 --initial 20
+	$(BIN)/patchtour schedule examples/week.xlsx --start "2027-01-04 06:00" --shifts "Mon-Fri 06:00-14:00"
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)

@@ -32,6 +32,7 @@ nav:
   - index.md
   - tutorial.md
   - Using it:
+      - scheduling.md
       - input-files.md
       - rules.md
       - command.md

@@ -148,3 +148,61 @@ def optimum(plain):
     return min(
         filter(None, (aims(plain, plan) for plan in plans(len(plain.run), len(plain.costs)))), default=None
     )
+
+
+def few_products(random, most=7):
+    """One line whose jobs form chains: few products, tight due times, and perhaps a precedence."""
+    size, count = int(random.integers(4, most + 1)), int(random.integers(1, 4))
+    table = random.integers(1, 4, (count, count)) + 3 * random.integers(2)
+    np.fill_diagonal(table, 0)
+    products, run, order = (
+        random.integers(0, count, size),
+        random.integers(1, 4, size),
+        random.permutation(size),
+    )
+    costs = pt.Changeovers(table, products=products)
+    finish = pt.Workload(costs, run).schedule(order).finish
+    limits = (finish + random.integers(-1, 4, size)) // (step := int(random.choice([1, 5]))) * step + step - 1
+    pairs = [
+        tuple(order[np.sort(random.choice(size, 2, replace=False))].tolist())
+        for _ in range(random.integers(3))
+    ]
+    soft, hard = random.permutation([limits, np.full(size, inf)])
+    tables = [(costs, table[np.ix_(products, products)].tolist(), [0] * size)]
+    plain = SimpleNamespace(
+        costs=tables,
+        times=tables,
+        run=run[:, None].tolist(),
+        pairs=pairs,
+        pins=[None, None],
+        objective="lateness",
+        price=None,
+        release=[0] * size,
+        due=soft.tolist(),
+        deadline=hard.tolist(),
+        weight=[1] * size,
+    )
+    return pt.Workload(costs, run, due=soft, deadline=hard, precedences=pairs), plain
+
+
+def clustered(random, size=7):
+    """A sequence with precedences whose assignment has subtours, so that its proof has cuts."""
+    points = random.integers(0, 4, size) * 30 + random.integers(0, 9, size)
+    table = abs(points[:, None] - points) + random.integers(0, 9, (size, size))
+    np.fill_diagonal(table, 0)
+    pairs = [(i, j) for j in range(size) for i in range(j) if random.random() < 0.12]
+    tables, none = [(pt.Changeovers(table), table.tolist(), [0] * size)], [inf] * size
+    plain = SimpleNamespace(
+        costs=tables,
+        times=tables,
+        run=[[0]] * size,
+        pairs=pairs,
+        pins=[None, None],
+        objective="lateness",
+        price=None,
+        release=[0] * size,
+        due=none,
+        deadline=none,
+        weight=[1] * size,
+    )
+    return pt.Workload(tables[0][0], 0, precedences=pairs), plain

@@ -28,6 +28,14 @@ def draw(seed, high, *shape):
     return np.random.default_rng(seed).integers(1, high, shape)
 
 
+def week(seed):
+    products = [f"J{product}" for product in draw(seed, 7, 10)]
+    return jobs(
+        ["product", "minutes", "due"],
+        np.column_stack([products, draw(seed, 200, 10), 200 + draw(seed + 9, 600, 10)]),
+    )
+
+
 def recipes():
     """For each plan, the rows of its input and the options to solve it with."""
     furnace = jobs(["start", "end"], draw(0, 1200, 12, 2))
@@ -43,6 +51,8 @@ def recipes():
     # Petersen's graph has an assignment and meets every subtour constraint, yet has no tour.
     pairs = [{i, j} for i in range(5) for j in range(i)]
     petersen = np.array([[np.inf if one & other else 1 for other in pairs] for one in pairs])
+    paint, dated = "--changeovers products.csv", week(3)
+    dated[1:] = [[*row[:-1], f"2027-01-0{4 + int(row[-1]) % 3}"] for row in dated[1:]]
     return {
         "furnace-tree": (furnace, f"{rates} --initial 20 --final 20"),
         "furnace-tree-shop": (jobs(["M1", "M2"], draw(6, 30, 8, 2)), "--kind flowshop"),
@@ -64,6 +74,15 @@ def recipes():
             table((50 + draw(15, 49, 6, 6)) * (1 - np.eye(6, dtype=int))),
             "--jobs orders.txt --open",
         ),
+        "dynamic-program": (week(0), f"{paint} --lines 2"),
+        "dynamic-program-dates": (dated, f"{paint} --start 2027-01-04 --shifts 06:00-14:00"),
+        "makespan": (week(1), f"{paint} --objective makespan --lines 3"),
+        "conflict": (week(2), f"{paint} --deadline due"),
+        "overload": (
+            jobs(["product", "minutes", "due"], np.array([[f"J{1 + k % 6}", 10, 290] for k in range(30)])),
+            f"{paint} --deadline due",
+        ),
+        "changeovers-alone": (jobs(["start", "end", "minutes"], draw(21, 900, 20, 3)), f"{rates} --unit min"),
         "bottleneck": (table(two_cycles), ""),
         "branch-tree": (table(draw(9, 99, 20, 20) + draw(9, 99, 20, 20).T), by_lp),
         "branch-tree-floats": (table(draw(10, 99, 10, 10) * np.pi), f"{by_lp} --open --first J4"),
@@ -80,4 +99,13 @@ if __name__ == "__main__":
         for name, (rows, options) in recipes().items():
             if not Path(f"{name}.json").exists():
                 Path(f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-                main(["solve", f"{name}.csv", *options.split(), "--json", "-o", f"{name}.json"])
+                main(
+                    [
+                        "schedule" if "minutes" in rows[0] else "solve",
+                        f"{name}.csv",
+                        *options.split(),
+                        "--json",
+                        "-o",
+                        f"{name}.json",
+                    ]
+                )

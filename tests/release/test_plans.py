@@ -20,9 +20,7 @@ def verify(path, plan):
 def test_there_is_a_plan_with_each_kind_of_certificate_and_each_status():
     plans = {path.stem: json.loads(path.read_text()) for path in PLANS}
     assert all(name.startswith(plan["certificate"]["kind"]) for name, plan in plans.items())
-    assert {plan["certificate"]["kind"] for plan in plans.values()} == {
-        kind for kind, form in KINDS.items() if not form.__module__.endswith("scheduling")
-    }
+    assert {plan["certificate"]["kind"] for plan in plans.values()} == set(KINDS)
     assert {plan["status"] for plan in plans.values()} == {"optimal", "feasible", "infeasible"}
 
 

@@ -48,7 +48,7 @@ def _no_such_option(option: str, command: ArgumentParser, commands: dict[str, Ar
 
 
 def _options(command: ArgumentParser) -> list[str]:
-    return re.findall(r"(?<![\w-])--?[a-z][a-z-]*", command.format_help())
+    return re.findall(r"(?<![\w-])--?[a-z][a-z-]*", command.format_help().partition("examples:")[0])
 
 
 def _matching(word: str) -> list[str]:

@@ -11,7 +11,7 @@ from patchtour.model.numbers import Number
 
 # Control characters, line separators, lone surrogates, and the marks that turn the direction of text.
 _HIDDEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_TIME_UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day"}
+TIME_UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day"}
 
 
 def plain(text: object) -> str:
@@ -64,8 +64,8 @@ def with_unit(value: Number, unit: str | None) -> str:
     >>> with_unit(90, "min"), with_unit(1, "h"), with_unit(2.5, "km"), with_unit(3, None)
     ('90 minutes', '1 hour', '2.5 km', '3')
     """
-    if unit in _TIME_UNITS:
-        return f"{number(value)} {_TIME_UNITS[unit]}{'s' * (value != 1)}"
+    if unit in TIME_UNITS:
+        return f"{number(value)} {TIME_UNITS[unit]}{'s' * (value != 1)}"
     return f"{number(value)} {unit}" if unit else number(value)
 
 

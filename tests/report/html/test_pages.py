@@ -3,6 +3,7 @@
 import re
 import shutil
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,15 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import patchtour as pt
+from benchmarks.weeks import made_week
 from patchtour import theory
+from patchtour.io.workloads.shifts import calendar_of
+from patchtour.model.source import LineSource
 from patchtour.report.findings import Findings
 from patchtour.report.html.analysis_page import analysis_page
 from patchtour.report.html.plan_page import plan_page
+from patchtour.report.html.schedule_page import schedule_page
+from patchtour.report.schedule_summary import ScheduleSummary
 from patchtour.report.summary import Summary
 
 NAMES = ["=1+1", "<b>x</b>", '"><script>alert(1)</script>', "</svg><img src=x>", "{{ 7 * 7 }}", "\x1b[31mred"]
@@ -161,3 +167,44 @@ def test_degenerate_problems_draw_without_error(visit, problem):
     html = page_of(problem)
     assert visit(html).inner_text("h1")
     assert not re.search(r'[" ,]-?(nan|inf)[" ,]', html)
+
+
+@pytest.mark.parametrize(("orders", "lines"), [(10, 1), (10, 12), (1000, 1), (1000, 8), (10_000, 20)])
+@pytest.mark.parametrize("has_calendar", [False, True])
+def test_a_gantt_chart_shows_every_line_and_what_is_late(visit, orders, lines, has_calendar):
+    week = made_week(orders, 30, 0, lines=lines, load=1.1)
+    workload, options = week.workload(), pt.io.Options(start="2027-01-04", shifts="Mon-Fri 6-22")
+    calendar = calendar_of(options, 60) if has_calendar else None
+    workload.source = replace(
+        workload.source, products=[f"P{each}" for each in week.products], calendar=calendar
+    )
+    summary = ScheduleSummary(workload, pt.solve(workload, time_limit=0))
+    page, late = visit(html := schedule_page(summary)), len(summary.figures.late_jobs)
+    assert page.inner_text("h1").startswith(f"{late:,} of {orders:,} orders")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert len(html) < 1_500_000
+    if orders <= 1000:
+        bars = page.eval_on_selector_all(
+            ".gantt rect",
+            "all => all.map(r => [r.textContent, r.getBoundingClientRect().width, r.matches('.late')])",
+        )
+        bars = [bar for bar in bars if "(P" in bar[0]]
+        assert len({tip for tip, _, _ in bars}) == orders
+        assert len({tip for tip, _, is_late in bars if is_late}) == late > 0
+        assert np.median([width for _, width, _ in bars]) > 5
+    labels = page.eval_on_selector_all(
+        ".gantt .inside", "all => all.map(t => t.getBoundingClientRect().toJSON())"
+    )
+    assert labels
+    assert not any(a["y"] == b["y"] and a["right"] > b["left"] + 2 for a, b in pairwise(labels))
+    assert orders > 10 or lines > 1 or len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 2
+
+
+def test_names_stay_text_in_a_schedule(visit):
+    workload = pt.Workload([pt.Changeovers(np.ones((6, 6)), names=NAMES)] * 6, 100, due=50)
+    workload.source = replace(
+        workload.source, name=NAMES[2], products=NAMES, lines=tuple(map(LineSource, NAMES))
+    )
+    page = visit(schedule_page(ScheduleSummary(workload, pt.solve(workload))))
+    assert set(NAMES[:-1]) <= set(page.locator("td").all_inner_texts())
+    assert page.locator("script, img, td b, svg b, h2 b, li b").count() == 0

@@ -22,7 +22,7 @@ def first_plans(scaled: ScaledWorkload) -> Iterator[list[Ints]]:
     if scaled.release.any():
         yield on_lines(scaled, np.lexsort((scaled.due, scaled.release)))
     products = int(scaled.product.max()) + 1
-    if scaled.size == products <= 200 or (scaled.is_timeless and products > _MOST_CAMPAIGNS):
+    if scaled.size == products <= 200 or (scaled.is_timeless and products > 200):
         return
     steps = np.flatnonzero(np.diff(np.minimum(scaled.due, scaled.deadline)[order])) + 1
     most = max(min(_MOST_CAMPAIGNS // products, scaled.size // products), 1)

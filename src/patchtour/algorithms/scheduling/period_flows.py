@@ -31,69 +31,54 @@ class PeriodFlows:
 
     def __init__(self, scaled: ScaledWorkload, deadline: Ints) -> None:
         self.bound: float = 0
-        product, lines = scaled.product, len(scaled.lines)
-        count, ends = int(product.max()) + 1, _periods(deadline, _MOST_PERIODS)
-        pools = (
-            [[line] for line in range(lines)]
-            if lines * len(ends) * count**2 <= _MOST_ARCS
-            else [list(range(lines))]
-        )
-        weights = relaxations.speeds(scaled) if len(pools) < lines else np.ones(lines)
-        weights = weights / max(int(ends[-1]), 1)
-        costs, times, runs = (
-            np.array(part) for part in zip(*(_pooled(scaled, pool, weights) for pool in pools), strict=True)
-        )
-        self._unit = max(float(costs[np.isfinite(costs)].max()), 1)
-        # Jobs that differ in nothing but their length are one lot.
-        shapes = (
-            np.where(np.isfinite(runs), runs / np.maximum(runs.min(axis=0), 1e-300), np.inf)
-            if len(pools) > 1
-            else runs[:0]
-        )
-        keys = np.vstack(
-            [product, ends.searchsorted(deadline), np.isfinite(runs), np.rint(shapes.clip(max=1e9) * 4)]
-        )
-        (lot_product, lot_period, *_), lot = np.unique(keys.astype(np.int64), axis=1, return_inverse=True)
-        lot = lot.ravel()
-        least = runs.min(axis=0)
-        slowness = np.full((len(pools), len(lot_product)), np.inf)
-        np.minimum.at(slowness.T, lot, (shapes if len(pools) > 1 else np.ones_like(runs)).T)
-        lot_run = np.where(np.isfinite(slowness), slowness.clip(max=1e9) * np.bincount(lot, least), np.inf)
-
-        shape = len(pools), len(ends)
         self._costs: list[Array] = []
         self._uppers: list[Array] = []
         self._rows: list[tuple[Ints, Array, float, float]] = []
-        sizes = np.array(list(map(len, pools)), dtype=float)
-        most = sizes[:, None, None, None] * np.isfinite(costs[:, None])
-        arcs = self._variables(np.broadcast_to(costs[:, None] / self._unit, (*shape, count + 1, count)), most)
+        lines, count, ends = (
+            len(scaled.lines),
+            int(scaled.product.max()) + 1,
+            _periods(deadline, _MOST_PERIODS),
+        )
+        is_pooled = lines * len(ends) * count**2 > _MOST_ARCS
+        pools = [list(range(lines))] if is_pooled else [[line] for line in range(lines)]
+        weights = (relaxations.speeds(scaled) if is_pooled else np.ones(lines)) / max(int(ends[-1]), 1)
+        costs, times, runs = map(
+            np.array, zip(*(_pooled(scaled, pool, weights) for pool in pools), strict=True)
+        )
+        self._unit = max(float(costs[np.isfinite(costs)].max()), 1)
+        self._lot_product, lot_period, lot_run = _lots(scaled.product, ends.searchsorted(deadline), runs)
+
+        sizes = np.array(list(map(len, pools)), dtype=float)[:, None, None]
+        costs = costs[:, None].repeat(len(ends), axis=1)
+        self._arcs = self._variables(costs / self._unit, sizes[..., None] * np.isfinite(costs))
         """From a product, or from the lines' start, to a product."""
-        carried = self._variables(np.zeros((len(pools), len(ends) + 1, count + 1)), sizes[:, None, None])
+        self._carried = self._variables(np.zeros((len(pools), len(ends) + 1, count + 1)), sizes)
+        """The lines that are at each of those as a period begins."""
         is_open = np.isfinite(lot_run)[:, None] & (np.arange(len(ends))[:, None] <= lot_period)
-        made = self._variables(np.zeros(is_open.shape), is_open)
-        self._arcs, self._carried, self._made, self._lot_product = arcs, carried, made, lot_product
-        for pool, size in enumerate(sizes.tolist()):
-            self._add([(carried[pool, 0, :-1], 1)], 0, 0)
-            self._add([(carried[pool, 0, -1:], 1)], size, size)
+        self._made = self._variables(np.zeros(is_open.shape), is_open)
+
+        for pool, members in enumerate(pools):
+            self._add([(self._carried[pool, 0, :-1], 1)], 0, 0)
+            self._add([(self._carried[pool, 0, -1:], 1)], len(members), len(members))
             for period, end in enumerate(ends.tolist()):
-                own, before, after = arcs[pool, period], carried[pool, period], carried[pool, period + 1]
-                for node in range(count + 1):
-                    into = [(own[:, node], 1)] if node < count else []
-                    self._add(
-                        [*into, (before[node : node + 1], 1), (own[node], -1), (after[node : node + 1], -1)],
-                        0,
-                        0,
-                    )
-                for each in np.flatnonzero(is_open[pool, period]).tolist():
-                    self._connect(pool, period, lot_product[each : each + 1], made[pool, period, each])
+                self._add_path(pool, period)
                 if end < scaled.horizon:
-                    used = [
-                        (arcs[pool, : period + 1], times[pool]),
-                        (made[pool, : period + 1], lot_run[pool]),
-                    ]
-                    self._add(used, -math.inf, max(end, 0) * float(weights[pools[pool]].sum()) + 1e-9)
-        for each in range(len(lot_product)):
-            self._add([(made[:, :, each], 1)], 1, 1)
+                    so_far = pool, slice(period + 1)
+                    used = [(self._arcs[so_far], times[pool]), (self._made[so_far], lot_run[pool])]
+                    self._add(used, -math.inf, max(end, 0) * float(weights[members].sum()) + 1e-9)
+        for lot in range(len(lot_period)):
+            self._add([(self._made[:, :, lot], 1)], 1, 1)
+
+    def _add_path(self, pool: int, period: int) -> None:
+        """As many lines leave each product as come to it, and one comes to each product that is made."""
+        arcs, made = self._arcs[pool, period], self._made[pool, period]
+        before, after = self._carried[pool, period : period + 2, :, None]
+        for node in range(len(arcs)):
+            self._add(
+                [(arcs[:, node : node + 1], 1), (before[node], 1), (arcs[node], -1), (after[node], -1)], 0, 0
+            )
+        for lot in np.flatnonzero(made >= 0).tolist():
+            self._connect(pool, period, self._lot_product[lot : lot + 1], made[lot])
 
     def _variables(self, costs: Array, uppers: Array) -> Ints:
         """Their numbers, in the shape of the costs. One that must be 0 has the number -1."""
@@ -200,6 +185,21 @@ def _periods(deadline: Ints, most: int) -> Ints:
         ends
         if len(ends) <= most
         else np.unique(np.sort(deadline)[np.arange(1, most + 1) * len(deadline) // most - 1])
+    )
+
+
+def _lots(product: Ints, period: Ints, runs: Array) -> tuple[Ints, Ints, Array]:
+    """Jobs that differ in little but their length are one lot: its product, last period, and runs."""
+    least = runs.min(axis=0)
+    slowness = (runs / np.maximum(least, 1e-300)).clip(max=1e9)
+    keys = np.vstack([product, period, np.isfinite(runs), np.rint(4 * slowness)]).astype(np.int64)
+    lots, lot_of_job = np.unique(keys, axis=1, return_inverse=True)
+    fastest = np.full((len(runs), lots.shape[1]), np.inf)
+    np.minimum.at(fastest.T, lot_of_job.ravel(), slowness.T)
+    return (
+        lots[0],
+        lots[1],
+        np.where(lots[2 : 2 + len(runs)], fastest * np.bincount(lot_of_job.ravel(), least), np.inf),
     )
 
 

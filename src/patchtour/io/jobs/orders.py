@@ -222,6 +222,17 @@ def with_attributes(listing: Listing, attributes: Sequence[int], by: str | int |
     )
 
 
+def name_products(orders: Orders) -> None:
+    """Orders that have only attributes go by the one, such as Colour, that is headed as a product."""
+    listing = orders.listing
+    headed = [c for c in listing.used if vocabulary.is_only(listing.headings[c], vocabulary.PRODUCT)]
+    if len(headed) == 1 and "" not in listing.texts(headed[0]):
+        found = _orders(listing, headed[0], Products(orders.where, [], covers_others=True))
+        orders.known, orders.product_column, orders.products = found.known, headed[0], found.products
+    else:
+        orders.known = Products(orders.where, [""])
+
+
 def _product_column(listing: Listing, known_products: Products, by: str | int | None) -> int:
     if by is not None:
         return listing.find(by, "--by")

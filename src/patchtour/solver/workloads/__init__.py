@@ -28,7 +28,8 @@ def solve_workload(incumbent: PlanIncumbent, start: Any, method: str, seed: int,
         for plan in construction.first_plans(scaled):
             plans.append(plan)
             incumbent.offer(plan, HEURISTIC)
-            incumbent.clock.check(GRACE)
+            if incumbent.clock.expired(GRACE):
+                break
     if method == "auto" and changeovers_alone.is_worth_trying(scaled):
         with logged("the changeovers alone", incumbent.describe):
             changeovers_alone.solve(incumbent, seed, threads)

@@ -73,7 +73,8 @@ class Prover:
             yield from search.round()
             self._plans += [search.plan] if search.plan else []
             self.is_spent = all(each.is_spent for each, _ in self._searches.values())
-            yield None
+            if search.plan or search.certificate or self.is_spent or not search.is_hopeful:
+                yield None
             if search.certificate is None:
                 continue
             if aims is None and self._aims is None:

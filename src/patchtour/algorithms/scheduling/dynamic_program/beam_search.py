@@ -83,7 +83,8 @@ class BeamSearch:
         yield from self._pass(strengthens=self.width == widest)
         self.is_spent = self.width == widest and is_converged and self.certificate is None
         self.width = min(self.width * _WIDENING, widest)
-        if self.width > _ALWAYS_WORTH_IT and self.cutoff == before and self.is_hopeful:
+        is_settled = self.cutoff == before or self._bounds.has_twins  # Local search is strong on campaigns.
+        if self.width > _ALWAYS_WORTH_IT and is_settled and self.is_hopeful:
             self.width = widest
 
     def _strengthen(self, budget: int) -> Generator[int, None, bool]:
@@ -113,7 +114,7 @@ class BeamSearch:
                         )
                     )
                 )
-                if counters[labels.LAYER] < depth / 2:
+                if counters[labels.LAYER] < depth / 3:  # Later, most of the work is done.
                     yield from self._strengthen(due // 2)
         self._saturation = min(1.25 * int(counters[labels.KEPT]) / (self.width * depth), 1)
         self.plan, least = (

@@ -47,7 +47,8 @@ _RECREATING = 0.8
 _ALLOWED = 0.3
 """The share of the time for which a plan should keep the rules, and be no later than need be."""
 _LONGEST_STAGE = 8_000_000
-_OVERHEAD = 30_000
+_OVERHEAD = 150_000
+"""The work of the Python around a stage."""
 
 
 class Outcome(NamedTuple):

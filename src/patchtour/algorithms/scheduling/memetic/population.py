@@ -36,11 +36,8 @@ class PlanPopulation:
 
     def __init__(self, scaled: ScaledWorkload, plant: Plant, start: Orders, seed: int, number: int) -> None:
         """`start` must keep the precedences and the pins, and put each job on a line that can make it."""
-        self._scaled, self._lines, self._random = (
-            scaled,
-            len(scaled.lines),
-            np.random.default_rng([seed, number]),
-        )
+        self._scaled, self._lines = scaled, len(scaled.lines)
+        self._random = np.random.default_rng([seed, number])
         self._annealer, self._start = Annealer(scaled, plant, self._random), start
         self._by_descent = self._annealer.is_one_sequence and scaled.size <= _MOST_FOR_DESCENTS
         self._is_free = not len(plant.related) and not plant.pinned_first + plant.pinned_last
@@ -75,35 +72,33 @@ class PlanPopulation:
             most, length = (min(most + 2, _MOST_MEMBERS), length) if self._by_descent else (most, length * 3)
 
     def _evolve(self, members: list[Member], most: int, length: float) -> Iterator[int]:
-        random, children, stale, patience = (
-            self._random,
-            0,
-            0,
-            most * (80 if self._by_descent else 8),
-        )
+        """Until so many children in a row have been no better than the best member."""
+        patience, apart = (80 * most, 0.3) if self._by_descent else (8 * most, 0.1)
+        children = stale = 0
         while stale < patience:
-            if len(members) < most and (
-                self._by_descent or children >= len(members) * (len(members) - 2) / 3
-            ):
-                start = self._start if self._by_descent else self._best.orders(self._lines)
-                members.append((yield from self._annealed(start, length * (1 if self._by_descent else 3), 1)))
-                continue
-            one, other = (members[at] for at in random.choice(len(members), 2, replace=False))
-            best = min(members, key=lambda member: member.outcome.aims)
-            if self._offered is not None and not self._by_descent:
-                child, self._offered = self._member(self._offered), None
-            elif self._scaled.by_makespan and children % 4 == 3:
-                child = yield from self._annealed(best.orders, length, 0.4, keeps_makespan=True)
-            elif self._by_descent:
-                child = yield from self._descended(one, other, best.outcome.aims[1] * 1.005)
+            count = len(members)
+            if count < most and self._by_descent:
+                members.append((yield from self._annealed(self._start, length, 1)))
+            elif count < most and children >= count * (count - 2) / 3:
+                members.append((yield from self._annealed(self._best.orders(self._lines), 3 * length, 1)))
             else:
-                child = yield from self._annealed(self._crossed(one, other), length, 0.7)
-            children, stale = children + 1, 0 if child.outcome.aims < best.outcome.aims else stale + 1
-            _admit(
-                child,
-                members,
-                (0.3 if self._by_descent else 0.1) * (1 - stale / patience) / (1 + children / patience / 2),
-            )
+                best = min(members, key=lambda member: member.outcome.aims)
+                child = yield from self._child(members, best, length, children)
+                children, stale = children + 1, 0 if child.outcome.aims < best.outcome.aims else stale + 1
+                _admit(child, members, apart * (1 - stale / patience) / (1 + children / patience / 2))
+
+    def _child(
+        self, members: list[Member], best: Member, length: float, number: int
+    ) -> Generator[int, None, Member]:
+        one, other = (members[at] for at in self._random.choice(len(members), 2, replace=False))
+        if self._offered is not None and not self._by_descent:
+            offered, self._offered = self._offered, None
+            return self._member(offered)
+        if self._scaled.by_makespan and number % 4 == 3:
+            return (yield from self._annealed(best.orders, length, 0.4, keeps_makespan=True))
+        if self._by_descent:
+            return (yield from self._descended(one, other, best.outcome.aims[1] * 1.005))
+        return (yield from self._annealed(self._crossed(one, other), length, 0.7))
 
     def _annealed(
         self, start: Orders, work: float, heat: float, *, keeps_makespan: bool = False
@@ -118,7 +113,7 @@ class PlanPopulation:
         is_new = np.ones(len(order), dtype=np.int64)
         is_new[order[1:]] = (np.diff(one.when[order]) != 1) & (np.diff(other.when[order]) != 1)
         yield from self._annealer.descend([order], is_new, worth_polishing)
-        yield 100_000
+        yield 250_000
         return self._finished()
 
     def _finished(self) -> Member:

@@ -15,7 +15,7 @@ from patchtour.model.problem import job_names
 from patchtour.report.campaigns import Campaigns, ProductNames
 from patchtour.report.html.charts.svg import INK, LETTER, PALE, RED, RULE, WIDTH, Axis, Drawing
 from patchtour.report.schedule_figures import ScheduleFigures, to_the_minute
-from patchtour.report.wording import number, plain, rounded, shortened
+from patchtour.report.wording import TIME_UNITS, number, plain, rounded, shortened
 
 # No red, which means late. All are dark enough for white lettering.
 _COLOURS = (
@@ -83,7 +83,7 @@ class LineGantt:
             if self._closed.any()
             else ""
             if self._calendar
-            else f"Times count from the start{f', in {unit}' * bool(unit)}."
+            else f"Times count from the start{f', in {TIME_UNITS[unit]}s' if unit in TIME_UNITS else ''}."
         )
         bars = (
             "A bar is a campaign of one product."
