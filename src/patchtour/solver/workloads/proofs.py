@@ -36,9 +36,8 @@ class Prover:
         """Its claim on the second thread."""
         if self.is_spent:
             return 0
-        is_hopeful = not self._searches or any(
-            search.is_hopeful for search, _ in self._searches.values() if not search.certificate
-        )
+        unfinished = [search for search, _ in self._searches.values() if search.certificate is None]
+        is_hopeful = not unfinished or any(search.is_hopeful for search in unfinished)
         return 1 if is_hopeful else time_sharing.SHARE_WITHOUT_HOPE
 
     def exchange(self, incumbent: PlanIncumbent) -> None:

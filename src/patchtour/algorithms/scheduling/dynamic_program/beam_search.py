@@ -59,17 +59,15 @@ class BeamSearch:
     @property
     def is_hopeful(self) -> bool:
         """Whether a proof may be near. Where the products' jobs are in chains, a weak bound is enough."""
-        instance = self.instance
-        if (
-            self.width <= _ALWAYS_WORTH_IT // (1 + 3 * (instance.size * instance.lines > _MOST_IN_CHAINS))
-            or instance.size <= _FEW_JOBS
-        ):
+        instance, is_late = self.instance, bool(self.instance.weight.any())
+        is_large = instance.size * instance.lines * (1 + is_late) > _MOST_IN_CHAINS
+        if instance.size <= _FEW_JOBS or self.width <= _ALWAYS_WORTH_IT // (1 + 3 * is_large):
             return True
-        if self._saturation < 0.9:
+        if self._bounds.has_twins and instance.lines == 1 and not is_large:
             return True
-        if self._bounds.has_twins and instance.lines == 1:
-            return instance.size <= (_MOST_IN_CHAINS if not instance.weight.any() else _MOST_IN_CHAINS // 2)
-        return self.cutoff[0] - self.bound <= _NEAR * abs(self.cutoff[0]) * (not instance.weight.any())
+        if is_late and not self._bounds.has_twins:
+            return False
+        return self._saturation < 0.9 or self.cutoff[0] - self.bound <= _NEAR * abs(self.cutoff[0])
 
     def round(self) -> Iterator[int]:
         """Strengthen the bounds with as much work as the next pass is likely to take, and make that pass.
