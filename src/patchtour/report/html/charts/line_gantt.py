@@ -22,8 +22,8 @@ _COLOURS = (
     "#3f7cb4 #c9761f #3f9764 #8467b0 #8c6e57 #b85c96 #2f9199 #8a8c24 #24508f #6b8e3a #5d4a8c #a9822c #1f6f5c "
     "#6486a6 #7d4f6b #59702c"
 ).split()
-_BAR = 14
-"""The width that an order should have on average."""
+_NARROWEST, _WIDEST, _ALL_BARS = 14, 85, 4000
+"""The width that an order should have on average. Between those limits, all orders share the last."""
 _MOST_ROWS = 60
 _MOST_BARS = 3000
 """With more orders, a bar is a campaign."""
@@ -46,7 +46,8 @@ class LineGantt:
         self._lines = [shortened(plain(name), 18) for name in workload._line_names]
         self._left = LETTER * max(map(len, self._lines)) + 12 if len(self._lines) > 1 else 2
         self._due = np.minimum(workload.due, workload.deadline).astype(float)
-        wanted = max(map(len, schedule.orders)) * _BAR / (WIDTH - self._left)
+        bar = min(max(_ALL_BARS / len(workload), _NARROWEST), _WIDEST)
+        wanted = max(map(len, schedule.orders)) * bar / (WIDTH - self._left)
         self._count = max(min(math.ceil(wanted), _MOST_ROWS // len(self._lines), 20), 1)
         near = self._due[self._due <= schedule.makespan * (1 + 0.25 / self._count)]
         self._end = float(max(schedule.makespan, near.max(initial=0)))
