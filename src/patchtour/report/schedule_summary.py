@@ -118,6 +118,8 @@ class ScheduleSummary:
         problem, listed, planned = self.problem, self.listed, self.schedule
         if listed is None and len(problem._lines) == 1:
             fault = problem._scaled.assess([problem._lines[0].costs._as_listed()])
+            if problem.names is None:  # The reason would count the jobs from 0.
+                return "The order as listed cannot be run."
             return f"The order as listed cannot be run: {str(fault).replace('the plan', 'it')}."
         if listed is None:
             return None

@@ -41,7 +41,10 @@ def _sequential_ordering(costs: Array, where: str) -> dict[str, Any]:
     barred = (costs == -1) & ~np.eye(len(costs), dtype=bool)
     if ((costs < 0) & (costs != -1)).any():
         raise InputError(f"{where} has a negative weight other than -1, which marks a precedence.")
-    changeovers = Changeovers(np.where(barred, np.inf, costs), first=0, last=len(costs) - 1, cyclic=False)
+    names = list(map(str, range(1, len(costs) + 1)))
+    changeovers = Changeovers(
+        np.where(barred, np.inf, costs), names=names, first=names[0], last=names[-1], cyclic=False
+    )
     return {"changeovers": changeovers, "run": 0, "precedences": np.argwhere(barred.T)}
 
 
