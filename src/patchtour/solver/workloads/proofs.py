@@ -7,10 +7,10 @@ import numpy as np
 from patchtour.algorithms.scheduling.dynamic_program.beam_search import BeamSearch
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import Conflict, DynamicProgram, LeastMakespan
-from patchtour.model.numbers import Ints
+from patchtour.model.numbers import Array, Ints
 from patchtour.model.workload import decision
 from patchtour.model.workload.decision import DecisionInstance
-from patchtour.model.workload.scaled import Aims, ScaledWorkload
+from patchtour.model.workload.scaled import Aims, Orders, ScaledWorkload
 from patchtour.runtime.clock import Clock
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.incumbent import EXACT, PlanIncumbent
@@ -24,6 +24,7 @@ class Prover:
         self._aims: Aims | None = None
         self._searches: dict[str, tuple[BeamSearch, Aims | None]] = {}
         """For each question, its search and the aims that it was asked for."""
+        self._orders: Orders = ()
         self._plans: list[list[Ints]] = []
         self._sooner: DynamicProgram | None = None
         self._proof: Certificate | None = None
@@ -44,6 +45,7 @@ class Prover:
         while self._plans:
             incumbent.offer(self._plans.pop(), EXACT)
         self._aims = incumbent.best and incumbent.best.aims
+        self._orders = incumbent.best.orders if incumbent.best else ()
         if self._proof is not None:
             incumbent.prove(self._proof, EXACT)
         for question, (search, aims) in self._searches.items():
@@ -68,6 +70,8 @@ class Prover:
         while self._proof is None:
             aims, question = self._aims, self._question()
             search = self._search(question)
+            if search.instance.weight.any():
+                search.suggest_prices(_lateness_caused(scaled, self._orders))
             yield 30 * search.instance.cost.size + 200_000
             yield from search.round()
             self._plans += [search.plan] if search.plan else []
@@ -126,6 +130,18 @@ class Prover:
         search = BeamSearch(instance, self._clock, earlier if is_alike else None)
         self._searches[question] = search, aims
         return search
+
+
+def _lateness_caused(scaled: ScaledWorkload, orders: Orders) -> Array:
+    """About what each job adds to a plan's lateness: its own, and the delay to the late jobs after it."""
+    finish, caused = scaled.finishes(orders)[0].astype(float), np.zeros(scaled.size)
+    late = np.maximum(finish - scaled.due, 0)
+    for order in orders:
+        weights = scaled.weight[order] * (late[order] > 0)
+        caused[order] = weights * late[order] + np.diff(finish[order], prepend=0) * (
+            weights.sum() - weights.cumsum()
+        )
+    return caused
 
 
 def _asked(scaled: ScaledWorkload, question: str, aims: Aims | None) -> DecisionInstance:

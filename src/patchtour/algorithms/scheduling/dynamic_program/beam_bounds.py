@@ -60,6 +60,7 @@ class BeamBounds:
         self.paths = group_paths(self._discounted, windows, self._leaving, 1, clock)
         self._relaxation: WalkRelaxation | None = None
         self._precision, self._walks_help = (0, 0), True
+        self.suggested: Array = np.zeros(instance.size)
         self._is_fresh: bool = earlier is None or earlier._relaxation is None
         self._prices: Array = np.zeros(instance.size) if earlier is None else earlier._prices
         """Those of the walks. A fresh search starts from the prices of the paths."""
@@ -89,7 +90,7 @@ class BeamBounds:
             is_changed = True
         yield from self._better_paths(budget, is_changed)
         if self._is_fresh and self._relaxation is None and not len(self.cut_prices):
-            self._prices = self.paths.prices * float(instance.cost_leads) / self.scale
+            self._prices = self.paths.prices * float(instance.cost_leads) / self.scale + self.suggested
         if budget > _LEAST_FOR_A_WALK and self.on_leading_part < cutoff < CEILING and self._walks_help:
             return (yield from self._better_walks(budget // (1 + self.has_twins), cutoff))
         return True

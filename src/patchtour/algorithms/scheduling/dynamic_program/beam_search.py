@@ -21,6 +21,8 @@ _ALWAYS_WORTH_IT = 4096
 _FEW_JOBS = 32
 _MOST_IN_CHAINS = 100
 _NEAR = 0.12
+_FOR_A_BOUND_ON_LATENESS = 500_000_000
+"""Where no proof is near, only a walk with fine periods says much of the lateness."""
 _KEYS = np.random.default_rng(0).integers(0, 2**62, (2, MAX_DECISION_JOBS + 1))
 
 
@@ -69,6 +71,10 @@ class BeamSearch:
             return False
         return self._saturation < 0.9 or self.cutoff[0] - self.bound <= _NEAR * abs(self.cutoff[0])
 
+    def suggest_prices(self, lateness: Array) -> None:
+        """Where to start the walks' prices for lateness. From 0, their first steps may never improve."""
+        self._bounds.suggested = lateness
+
     def round(self) -> Iterator[int]:
         """Strengthen the bounds with as much work as the next pass is likely to take, and make that pass.
 
@@ -76,7 +82,10 @@ class BeamSearch:
         widest comes next, and the bounds are strengthened on its way.
         """
         widest = _LABEL_BYTES // (8 * 3 * (labels.DONE + self.instance.size // 64 + 4))
-        is_converged = yield from self._strengthen(int(self._pass_work * _WIDENING * self._saturation**2))
+        budget = int(self._pass_work * _WIDENING * self._saturation**2)
+        if self.instance.weight.any() and not self.is_hopeful:
+            budget = max(budget, _FOR_A_BOUND_ON_LATENESS)
+        is_converged = yield from self._strengthen(budget)
         before = self.cutoff
         yield from self._pass(strengthens=self.width == widest)
         self.is_spent = self.width == widest and is_converged and self.certificate is None
