@@ -30,6 +30,8 @@ class Document:
         self.has_unread_sheets = False
         """Whether a sheet was chosen for the user, among others that hold something."""
         self._taken: list[str] = []
+        self._seen: dict[str, Grid] = {}
+        """Sheets that were looked at, kept so that reading one does not unpack it again."""
         self._others: dict[str, Document] = {}
 
     @cached_property
@@ -67,10 +69,12 @@ class Document:
 
     def grid(self, name: str) -> Grid | None:
         """A look at a sheet, which does not count as reading it. None if it is empty."""
-        try:
-            return Grid(self.book.sheet(name))
-        except Empty:
-            return None
+        if name not in self._seen:
+            try:
+                self._seen[name] = Grid(self.book.sheet(name))
+            except Empty:
+                return None
+        return self._seen[name]
 
     @cached_property
     def book(self) -> "Workbook":
@@ -110,7 +114,7 @@ class Document:
         faults: dict[str, InputError] = {}
         for name in names:
             try:
-                found[name] = reader(Grid(book.sheet(name)))
+                found[name] = reader(self._seen.pop(name) if name in self._seen else Grid(book.sheet(name)))
             except InputError as fault:
                 faults[name] = fault
         self._taken.append(self._only(found, faults, option, what))

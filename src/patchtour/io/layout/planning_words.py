@@ -9,85 +9,81 @@ from typing import NamedTuple
 
 from patchtour.io import cells
 from patchtour.io.layout import vocabulary
+from patchtour.io.layout.vocabulary import word_set
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-LINE = _set(
+LINE = word_set(
     "line lines machine machines resource resources workcenter workcentre workcenters center centre centers "
     "centres equipment asset station stations linie linien maschine maschinen anlage anlagen arbeitsplatz "
     "ligne lignes linea lineas linee linha linhas maquina maquinas macchina macchine lijn lijnen"
 )
-EQUIPMENT = LINE | _set(
+EQUIPMENT = LINE | word_set(
     "booth booths mixer mixers press presses oven ovens furnace furnaces extruder extruders filler fillers "
     "reactor reactors printer printers loom looms kiln kilns coater coaters mill mills cell cells tank tanks "
     "presse ofen kabine mischer"
 )
-ORDERS = vocabulary.JOB | _set(
+ORDERS = vocabulary.JOB | word_set(
     "demand backlog orderbook tasks lots batches auftrage commandes pedidos ordini ordenes ordens"
 )
-CHANGEOVERS = _set(
+CHANGEOVERS = word_set(
     "changeover changeovers change changes setup setups set matrix cleaning cleanout washout transition "
     "transitions switch switchover rust rustzeiten rustmatrix rusten umrusten wechsel changement changements "
     "cambio cambios cambi troca trocas omstel omsteltijden"
 )
-_SPANS = _set("time times zeit temps tiempo tempo tijd") | {
+_SPANS = word_set("time times zeit temps tiempo tempo tijd") | {
     word for word, unit in cells.UNIT_NAMED.items() if unit in cells.SECONDS and len(word) > 1
 }
-_UNIT_WORDS = _SPANS | _set("in h m s mm hh d")
-_DATES = _set("date datum fecha data day week")
+_UNIT_WORDS = _SPANS | word_set("in h m s mm hh d")
+_DATES = word_set("date datum fecha data day week")
 _FILLERS = (
-    _UNIT_WORDS | _DATES | vocabulary.JOB | _set("at on of de di the customer requested target from now")
+    _UNIT_WORDS | _DATES | vocabulary.JOB | word_set("at on of de di the customer requested target from now")
 )
-_DUE = _set(
+_DUE = word_set(
     "due duedate deadline deadlines termin wunschtermin delai liefertermin endtermin fallig faellig "
     "falligkeit falligkeits frist echeance vencimiento scadenza prazo leverdatum"
 )
-_DELIVERY = _set(
+_DELIVERY = word_set(
     "delivery deliver ship shipping shipment dispatch despatch promised promise latest lever etd liefer "
     "lieferung livraison entrega consegna limite"
 )
-_WANTED = _set(
+_WANTED = word_set(
     "req target basic required need needed wanted requested finish finished complete completed completion "
     "done ready"
 )
-_RELEASE = _set(
+_RELEASE = word_set(
     "release released earliest arrival arrives arrive freigabe fruhester fruhestens liberacion liberacao "
     "rilascio"
 )
-_AVAILABLE = _set("available availability ready verfugbar disponible disponibilite disponibile eta")
-_RUN = _set(
+_AVAILABLE = word_set("available availability ready verfugbar disponible disponibilite disponibile eta")
+_RUN = word_set(
     "run running runtime duration processing process proc production work job order total req target basic "
     "required needed standard planned estimated est net base p pt dauer lauf bearbeitung bearbeitungs "
     "fertigung produktion duree duracion durata duracao duur proceso de"
 )
-_NOT_RUN = CHANGEOVERS - {"set"} | _set(
+_NOT_RUN = CHANGEOVERS - {"set"} | word_set(
     "lead start end finish per slack late lateness delay wait waiting shelf cycle takt up created entry "
     "stamp transit date dry drying cure curing cool cooling hold holding rest resting qc"
 )
-_WEIGHT = _set("weight weights weighting gewichtung gewicht w importance peso poids")
-_PENALTY = _set("penalty late lateness tardiness delay priority strafe")
-_MONEY = _set("cost costs price kosten eur usd gbp wage labour labor energy kwh power")
-_AFTER = _set(
+_WEIGHT = word_set("weight weights weighting gewichtung gewicht w importance peso poids")
+_PENALTY = word_set("penalty late lateness tardiness delay priority strafe")
+_MONEY = word_set("cost costs price kosten eur usd gbp wage labour labor energy kwh power")
+_AFTER = word_set(
     "after predecessor predecessors prerequisite depends dependency dependencies follows follow "
     "preceded vorganger nach apres"
 )
-_QUANTITY = _set(
+_QUANTITY = word_set(
     "qty qtde qtd aantal quantity quantities amount size demand menge anzahl quantite cantidad quantidade "
     "quantita"
 )
-_SPEED = _set(
+_SPEED = word_set(
     "speed speeds rate rates throughput output leistung stundenleistung geschwindigkeit durchsatz cadence "
     "vitesse velocidad velocita velocidade snelheid"
 )
-_RELATIVE = _set("factor relative multiplier efficiency performance faktor")
-_ON_LINE = _set(
+_RELATIVE = word_set("factor relative multiplier efficiency performance faktor")
+_ON_LINE = word_set(
     "now current currently running initial initially last loaded mounted previous starting start present "
     "aktuell aktuelle aktuelles jetzt actuel actual attuale atual"
 )
-_ABLE = _set(
+_ABLE = word_set(
     "can able allowed capable capability capabilities eligible makes make compatible qualified products "
     "colours colors families grades skus items produkte produits productos prodotti"
 )
@@ -100,7 +96,7 @@ _OTHER_SPANS |= dict.fromkeys("wk wks weeks wochen".split(), "week") | {
     "shifts": "shift",
     "ms": "millisecond",
 }
-_LIMITING = _set(
+_LIMITING = word_set(
     "oee efficiency status available availability shift shifts downtime maintenance max maximum priority "
     "capacity before successor"
 )
@@ -164,7 +160,7 @@ class Speed(NamedTuple):
 
 def due(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    if words & (_RELEASE | _set("material artwork payment invoice proof approval amount")) or (
+    if words & (_RELEASE | word_set("material artwork payment invoice proof approval amount")) or (
         "start" in words and "from" not in words
     ):
         return 0
@@ -176,7 +172,7 @@ def due(heading: str) -> int:
 
 def release(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    others = _FILLERS | _set(
+    others = _FILLERS | word_set(
         "material materials start starts ab not no before after possible termin stock raw"
     )
     if not words <= _RELEASE | _AVAILABLE | others | ({"by", "due"} if "material" in words else set()):
@@ -199,8 +195,8 @@ def run(heading: str) -> int:
     words = set(vocabulary.words(heading))
     if due(heading) or release(heading) or words & (_NOT_RUN | _MONEY) or "/" in heading or speed(heading):
         return 0
-    is_time = bool(words & (_SPANS | _set("runtime duration dauer duree duracion durata duracao duur")))
-    if words <= _RUN | _UNIT_WORDS and (is_time or words & _set("run processing p pt")):
+    is_time = bool(words & (_SPANS | word_set("runtime duration dauer duree duracion durata duracao duur")))
+    if words <= _RUN | _UNIT_WORDS and (is_time or words & word_set("run processing p pt")):
         return 2
     return int(is_time or time_unit(heading) is not None)
 
@@ -215,14 +211,16 @@ def weight(heading: str) -> int:
 
 def after(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    others = vocabulary.JOB | vocabulary.NAME | _set("must run runs come comes on by only s")
+    others = vocabulary.JOB | vocabulary.NAME | word_set("must run runs come comes on by only s")
     return 2 * bool(words & _AFTER and words <= _AFTER | others)
 
 
 def line(heading: str) -> int:
     words = set(vocabulary.words(heading))
     others = (
-        vocabulary.NAME | _ABLE | _set("code only on assigned fixed required possible production work run s")
+        vocabulary.NAME
+        | _ABLE
+        | word_set("code only on assigned fixed required possible production work run s")
     )
     if not words <= EQUIPMENT | others:
         return 0
@@ -235,7 +233,9 @@ def quantity(heading: str) -> int:
     found = measure(heading)
     if vocabulary.mentions(heading, _QUANTITY):
         return 2
-    is_label = vocabulary.mentions(heading, vocabulary.NAME | _set("width thickness height diameter mm cm"))
+    is_label = vocabulary.mentions(
+        heading, vocabulary.NAME | word_set("width thickness height diameter mm cm")
+    )
     return 0 if found is None or is_label else 2 if found.size else 1
 
 
@@ -244,7 +244,7 @@ def on_line(heading: str) -> int:
     others = (
         vocabulary.PRODUCT
         | LINE
-        | _set("on the at set up setup for state run made produced making mould mold")
+        | word_set("on the at set up setup for state run made produced making mould mold")
     )
     return 2 * bool(words & _ON_LINE and words <= _ON_LINE | others and words != {"start"})
 
@@ -252,7 +252,7 @@ def on_line(heading: str) -> int:
 def able(heading: str) -> int:
     words = set(vocabulary.words(heading))
     return 2 * bool(
-        words & _ABLE and words <= _ABLE | vocabulary.PRODUCT | _set("it run runs to of produce list")
+        words & _ABLE and words <= _ABLE | vocabulary.PRODUCT | word_set("it run runs to of produce list")
     )
 
 
@@ -315,8 +315,8 @@ def may_limit(heading: str) -> bool:
 
 def unable(heading: str) -> int:
     words = set(vocabulary.words(heading))
-    negations = _set("cannot not excluded exclude excludes except forbidden t")
-    others = _ABLE | vocabulary.PRODUCT | _set("run runs produce")
+    negations = word_set("cannot not excluded exclude excludes except forbidden t")
+    others = _ABLE | vocabulary.PRODUCT | word_set("run runs produce")
     return 2 * bool(words & negations and words & others and words <= negations | others)
 
 

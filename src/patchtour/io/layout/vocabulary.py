@@ -8,58 +8,60 @@ _WORD = re.compile(r"[^\W\d_]+|\d+|[°#]")
 _COMPOUND = re.compile(r"(\w+?)s?(temp(?:eratur[ae]?)?|zeit|datum|nummer|kosten)")
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-FROM = _set(
+FROM = word_set(
     "from von de da van desde previous prev before predecessor vorganger source origin src old current i "
     "fr frm precedent precedente anterior vorher vorige fran fra od"
 )
-TO = _set(
+TO = word_set(
     "to nach bis zu a naar vers hasta next after successor nachfolger target destination dest dst new j "
     "suivant suivante siguiente seguinte successivo nachher volgende till til para do following"
 )
-START = _set(
+START = word_set(
     "start starting begin beginning initial entry inlet in input load loading charging first anfang beginn "
     "eintritt eingang ein debut initiale entree inicio inicial entrada inizio iniziale"
 )
-END = _set(
+END = word_set(
     "end ending finish finishing final exit outlet out output unload unloading discharge stop last ende "
     "austritt ausgang aus fin finale sortie salida fine eind"
 )
-TEMPERATURE = _set(
+TEMPERATURE = word_set(
     "temp temps temperature temperatur temperatura t ° c f k deg degc degf degrees celsius kelvin state"
 )
-CALENDAR = _set("time date day week hour shift zeit datum uhr heure fecha hora")
-COST = _set(
+CALENDAR = word_set("time date day week hour shift zeit datum uhr heure fecha hora")
+COST = word_set(
     "cost costs time times minutes minute min mins hours h seconds s duration changeover setup distance "
     "weight value price kosten zeit minuten dauer rustzeit cout duree costo coste tiempo eur usd"
 )
-JOB = _set(
+JOB = word_set(
     "job jobs order orders batch lot charge auftrag los ordre commande orden ordem ordine pedido lote lotto "
     "wo task heat"
 )
-NAME = _set("name id no nr number nummer # ref reference label nom nombre")
-PRODUCT = _set(
+NAME = word_set("name id no nr number nummer # ref reference label nom nombre")
+PRODUCT = word_set(
     "product products item sku article material part grade recipe colour color type family flavour flavor "
     "produkt artikel farbe sorte produit couleur producto prodotto produto cor colore kleur shade"
 )
-TOTAL = _set("total totals subtotal sum summe gesamt average avg mean mittelwert totale somme suma totaal")
-SUMMARY = TOTAL | _set("min max minimum maximum count grand row column")
-REMARK = NAME | _set(
+TOTAL = word_set(
+    "total totals subtotal sum summe gesamt average avg mean mittelwert totale somme suma totaal"
+)
+SUMMARY = TOTAL | word_set("min max minimum maximum count grand row column")
+REMARK = NAME | word_set(
     "code codes family group description note notes comment comments remark remarks unit units index"
 )
-GROUP = _set(
+GROUP = word_set(
     "line linie ligne linea furnace ofen four horno resource plant werk status done work center centre "
     "workcenter arbeitsplatz machine maschine anlage"
 )
-UNIT = _set("unit units uom einheit zeiteinheit unite unidad")
-AMOUNT = _set(
+UNIT = word_set("unit units uom einheit zeiteinheit unite unidad")
+AMOUNT = word_set(
     "qty quantity amount pieces pcs weight kg litres liters volume due deadline priority release date week "
     "price value position size menge gewicht termin prioritat quantidade cantidad quantite anzahl demand"
 )
-MACHINE = _set(
+MACHINE = word_set(
     "m machine machines maschine maquina macchina mc stage station step op operation process stufe"
 )
 OPERATION = re.compile(
@@ -69,21 +71,21 @@ OPERATION = re.compile(
     r"|blast|prim|laminat|sew|iron|fold|glu|solder|blend|cook|fry|freez|bottl|wrap|clean|test|prep)"
     r"(e|y|[a-z]?(ing|er|ion))?"
 )
-PROPERTY = _set(
+PROPERTY = word_set(
     "width thickness length height diameter hardness density gauge speed run stock breite dicke lange"
 )
 """What describes a product beside its changeovers."""
-NOW = _set(
+NOW = word_set(
     "start starting initial initially now current currently idle empty clean cold none startup begin first "
     "anfang anfangszustand leer jetzt debut inicio inicial"
 )
 """What the state of a line before its first job is called."""
-HEATING = _set("heating heat heizen aufheizen heiz aufheiz chauffage calentamiento")
-COOLING = _set("cooling cool kuhlen abkuhlen kuhl abkuhl refroidissement enfriamiento")
-RATE = _set("rate rates cost costs price kosten")
-LOWER = FROM | START | _set("low lower min minimum above ab lo")
-UPPER = TO | END | _set("high upper max maximum below until upto hi")
-_VERBS = _set("change switch go get move travel drive set setup clean convert")
+HEATING = word_set("heating heat heizen aufheizen heiz aufheiz chauffage calentamiento")
+COOLING = word_set("cooling cool kuhlen abkuhlen kuhl abkuhl refroidissement enfriamiento")
+RATE = word_set("rate rates cost costs price kosten")
+LOWER = FROM | START | word_set("low lower min minimum above ab lo")
+UPPER = TO | END | word_set("high upper max maximum below until upto hi")
+_VERBS = word_set("change switch go get move travel drive set setup clean convert")
 
 
 def words(heading: str) -> list[str]:

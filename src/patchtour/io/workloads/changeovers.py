@@ -80,7 +80,8 @@ def from_parts(
     found, run = [], np.array(run, dtype=float)
     for line, own in enumerate(parts):
         needed, made = np.bincount(rows, run[:, line] < np.inf, len(known.names)) > 0, []
-        for given in [part.costs for part in own], [part.times or part.costs for part in own]:
+        costs_and_times = [part.costs for part in own], [part.times or part.costs for part in own]
+        for given in costs_and_times[: 2 if own[0].times else 1]:
             table, has = tables.aligned(given, known, needed, options)
             if (lacking := needed & ~has).any():
                 names = some([quoted(known.names[product]) for product in np.flatnonzero(lacking).tolist()])

@@ -10,7 +10,7 @@ from patchtour.io.cells.grid import Grid
 from patchtour.io.jobs.orders import Products
 from patchtour.io.layout import header_row, labels, planning_words, vocabulary
 from patchtour.io.layout.listing import Listing
-from patchtour.io.messages import Unrecognised, quoted
+from patchtour.io.messages import quoted
 from patchtour.io.options import Options
 from patchtour.io.workloads import speeds
 from patchtour.io.workloads.columns import ColumnRoles, listed
@@ -81,8 +81,8 @@ def numbered(count: int) -> list[str]:
     return [f"Line {line + 1}" for line in range(count)]
 
 
-def listing_of(grid: Grid, *, is_sure: bool) -> tuple[Listing, int]:
-    """The table, and the column of the lines' names. Unless `is_sure`, a heading must speak of lines."""
+def listing_of(grid: Grid) -> tuple[Listing, int]:
+    """The table, and the column of the lines' names."""
     header = next(
         (
             at
@@ -92,8 +92,6 @@ def listing_of(grid: Grid, *, is_sure: bool) -> tuple[Listing, int]:
         ),
         None,
     )
-    if header is None and not is_sure:
-        raise Unrecognised(f"{grid.where} has no column of lines.")
     is_bare = header is None and grid.width == 1 and not vocabulary.is_only(grid.cell(0, 0), vocabulary.NAME)
     listing = Listing(
         grid, None if is_bare else header_row.likeliest_among_text(grid) if header is None else header

@@ -53,9 +53,10 @@ class OrderColumns:
             listing.refuse_faults(column)
         return column
 
-    def lines(self, given: LineList | None, of_tables: LineList | None) -> LineList:
+    def lines(self, of_tables: LineList | None) -> LineList:
         """Those of a table of lines; or else those that the run times, the changeovers or the orders name."""
         roles, count = self.roles, self._options.lines if isinstance(self._options.lines, int) else None
+        given = self._lines
         if self._options.run is None:
             self._runs = runs.line_columns(roles, given or of_tables)
         if given is None and len(self._runs) > 1:

@@ -48,7 +48,7 @@ class PlannerFiles:
             finish_lines(orders.known)
         columns = OrderColumns(orders, options, clock, self._lines)
         columns.roles.claim("the temperatures", *orders.listing.read_columns)
-        lines = columns.lines(self._lines, self._lines_of_tables())
+        lines = columns.lines(self._lines_of_tables())
         if len(lines.names) > 1:
             options.refuse(f"a schedule of {len(lines.names)} lines", "first", "last")
         run = columns.run_times(lines, lambda: sheets.product_speeds(document, orders, lines, options))

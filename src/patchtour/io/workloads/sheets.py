@@ -88,9 +88,7 @@ def lines_of(document: Document, options: Options) -> tuple[Listing, int] | None
         sheet = lines_sheet(source)
     if sheet is None and options.lines is None:
         return None
-    return source.read(
-        lambda grid: line_lists.listing_of(grid, is_sure=True), sheet, "--lines-sheet", "lines"
-    )
+    return source.read(line_lists.listing_of, sheet, "--lines-sheet", "lines")
 
 
 def product_speeds(document: Document, orders: Orders, lines: LineList, options: Options) -> Speeds | None:

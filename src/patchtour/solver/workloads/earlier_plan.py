@@ -19,21 +19,18 @@ _MOST_TRIALS = 3_000_000
 def completed(scaled: ScaledWorkload, plan: Any) -> list[Ints]:
     """It keeps the precedences and the pins, but may miss deadlines."""
     count, lines = len(scaled.lines), _known(scaled, plan)
-    if len(lines) == count:
-        orders = [order[scaled.run[line, order] < FORBIDDEN] for line, order in enumerate(lines)]
-    elif len(lines) == 1 or count == 1:
-        orders = (
-            construction.on_lines(scaled, np.concatenate(lines)) if count > 1 else [np.concatenate(lines)]
-        )
-    else:
-        lines = [*lines, *[lines[0][:0]] * count]
-        orders = [lines[line][scaled.run[line, lines[line]] < FORBIDDEN] for line in range(count)]
+    if count == 1:
+        lines = [np.concatenate(lines)]
+    elif len(lines) == 1:
+        lines = construction.on_lines(scaled, lines[0])
+    lines += [lines[0][:0]] * (count - len(lines))
+    orders = [order[scaled.run[line, order] < FORBIDDEN] for line, order in enumerate(lines[:count])]
     by_due = construction.by_due_date(scaled)
     new = by_due[~np.isin(by_due, np.concatenate(orders))]
     most = _MOST_TRIALS // (scaled.size + 300 * count)
     for job in new[:most].tolist():
         _, line, place = min(
-            (*_best_place(scaled, line, orders[line], job),)
+            _best_place(scaled, line, orders[line], job)
             for line in range(count)
             if scaled.run[line, job] < FORBIDDEN
         )
