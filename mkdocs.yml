@@ -44,6 +44,7 @@ nav:
       - how-it-works.md
       - the-scheme.md
       - errata.md
+      - theorems.md
       - certificates.md
       - benchmarks.md
   - Reference:

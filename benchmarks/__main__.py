@@ -14,6 +14,7 @@ from patchtour.runtime.threads import cores
 SUITES = (
     "furnace",
     "structure",
+    "validity",
     "tsplib",
     "flowshops",
     "hard",

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import patchtour as pt
+from benchmarks.densities import example_2_density, with_density
 from benchmarks.harness import Table, cp_sat, duration, ours, timed
 from benchmarks.monge import FAMILIES, SHAPES, hidden
 from benchmarks.problems import Matrix
@@ -107,6 +108,7 @@ def _analysis(jobs):
         ("shuffled Monge", hidden("squared jump", "random", jobs), None),
         ("one negative cell, so that every test runs to its end", nearly_monge, None),
         ("the same in floats", nearly_monge * np.pi, None),
+        ("the pattern of Example 2", with_density(example_2_density(jobs)), None),
     ]:
         seconds, analysis = timed(theory.analyze, costs, start)
         table.row(name, analysis.verdict, duration(seconds))

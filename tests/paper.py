@@ -5,29 +5,14 @@ from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
+from benchmarks.densities import with_density
+
 EXAMPLE_2 = np.array(
     [[3, 0, 15, 9, 11], [0, 2, 17, 11, 13], [4, 1, 6, 0, 2], [17, 9, 4, 3, 0], [33, 20, 0, 9, 1]]
 )
 THEOREM_8_DENSITY = np.array(
     [[2, 0, -1, 0, 0], [0, 1, 1, -1, 0], [-1, 0, 2, 0, 0], [0, 0, -1, 2, 1], [0, 0, 0, 1, -1]]
 )
-
-
-def with_density(density, assignment=None):
-    """A table that has this density under the assignment."""
-    size = len(density) + 1
-    permuted = np.zeros((size, size), dtype=np.int64)
-    permuted[1:, 1:] = -np.reshape(density, (size - 1, size - 1)).cumsum(axis=0).cumsum(axis=1)
-    return permuted if assignment is None else permuted[:, np.argsort(assignment)]
-
-
-def near_the_boundary(size, random):
-    """A small nonnegative density with a few cells pushed just below zero."""
-    density = random.integers(0, random.integers(2, 5), (size - 1, size - 1))
-    density += random.integers(0, 3) * np.eye(size - 1, dtype=np.int64)
-    for _ in range(random.integers(1, 4)):
-        density[tuple(random.integers(0, size - 1, 2))] = -random.integers(1, 3)
-    return density
 
 
 def cycles(successor):
@@ -145,7 +130,7 @@ class Literal:
             return block(i, j, i, j) + block(j + 1, k, j + 1, k) + across
 
         pairs = {(i,): self.tree((i, i + 1)) >= 0 for i in every[:-1]}
-        return {
+        return self.theorem_b() | {
             "nonnegative": {(i, j): d[i][j] >= 0 for i in every for j in every},
             "4.i": {(i, j): d[i][i] + d[j][j] >= 0 for i, j in self.spans if j - i > 1},
             "4.ii": pairs,
@@ -186,6 +171,23 @@ class Literal:
                 if max(a, c) <= min(b, e) and (k < min(a, c) or k > max(b, e))
             },
         }
+
+    def theorem_b(self):
+        every, block, hooks = self.patches, self.block, {}
+        for q in every:
+            for (i, j), (u, v) in product(product(every[: q + 1], repeat=2), product(every[q:], repeat=2)):
+                corners = []
+                if i < q and j < q and not (u == v == q and i == j != q - 1):
+                    corners.append(block(i, q - 1, j, q - 1))
+                if u > q and v > q and not (i == j == q and u == v != q + 1):
+                    corners.append(block(q + 1, u, q + 1, v))
+                hooks[i, q, u, j, v] = all(block(i, u, j, v) >= corner for corner in corners)
+        blocks = [(a, b, c, e) for (a, b), (c, e) in product(self.spans, repeat=2) if max(a, c) <= min(b, e)]
+        negative = [one for one in blocks if one[::2] != one[1::2] and block(*one) < 0]
+        rectangles = {one: one[0] == one[2] for one in negative}
+        for one, other in product(negative, blocks):
+            rectangles[one + other] = one[::2] == other[::2] or block(*one) + block(*other) >= 0
+        return {"B.hooks": hooks, "B.rectangles": rectangles}
 
     def exponential(self):
         nodes = range(self.m + 1)

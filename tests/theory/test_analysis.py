@@ -4,10 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from paper import EXAMPLE_2, THEOREM_8_DENSITY, exact_from_every_start, near_the_boundary, with_density
+from paper import EXAMPLE_2, THEOREM_8_DENSITY, exact_from_every_start
 from slow import route_cost
 
 import patchtour as pt
+from benchmarks.densities import near_the_boundary, with_density
 from benchmarks.monge import FAMILIES, hidden
 from patchtour import theory
 from patchtour.runtime.clock import Clock
@@ -35,6 +36,7 @@ def test_example_1_meets_the_repaired_theorem():
 def test_example_2_is_valid_though_it_breaks_theorem_8():
     analysis = theory.analyze(EXAMPLE_2, [0, 1, 3, 4, 2])
     assert analysis.verdict == "valid"
+    assert "Theorem B" in analysis.reason
     assert analysis.conditions["8.i"].witness == (0, 0, 0, 0, 1)
     assert analysis.scheme.cost == 10
 
@@ -116,8 +118,8 @@ def test_a_large_density_with_a_negative_cell_can_be_valid():
 
 
 def test_what_is_neither_proved_nor_refuted_is_undecided():
-    density = np.full((19, 19), 5)
-    density[:4, :4] = theory.density(EXAMPLE_2, [0, 1, 3, 4, 2])
+    density = np.full((19, 19), 50)
+    density[:3, :3] = [[4, 2, 3], [3, 2, 0], [-1, 2, -2]]  # This much is valid, but only by Theorem 3.
     analysis = theory.analyze(with_density(density))
     assert (analysis.verdict, analysis.counterexample) == ("undecided", None)
 

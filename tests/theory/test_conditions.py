@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from paper import Literal, near_the_boundary, with_density
+from paper import Literal
 
+from benchmarks.densities import near_the_boundary, with_density
 from patchtour import theory
 from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.runtime.clock import Clock
@@ -28,7 +29,7 @@ def test_polynomial_conditions_and_their_witnesses_match_the_literal_loops():
             assert found[name].holds == all(inequalities.values()), (name, density)
             assert found[name].holds or not inequalities[found[name].witness], (name, density)
             seen[name, found[name].holds] += 1
-    assert len(seen) == 24
+    assert len(seen) == 28
     assert min(seen.values()) > 5
 
 
@@ -61,7 +62,7 @@ def test_rectangles_of_a_failure_sum_to_what_broke_it():
     for _ in range(100):
         density = near_the_boundary(7, random)
         found = conditions(density)
-        for name in "nonnegative", "4.i", "4.ii", "4.iv", "8.i", "8.ii", "8.iv", "8.iv-repaired":
+        for name in "nonnegative 4.i 4.ii 4.iv 8.i 8.ii 8.iv 8.iv-repaired B.hooks B.rectangles".split():
             if not found[name].holds:
                 assert sum(density[a : b + 1, c : d + 1].sum() for a, b, c, d in found[name].rectangles) < 0
                 checked += 1

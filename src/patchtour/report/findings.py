@@ -29,7 +29,8 @@ class Findings:
 
     roles: ClassVar[str] = (
         "Those of Theorem 4 are necessary for the scheme to be exact. Each of these is sufficient: "
-        "a nonnegative density, Theorem 3, or all of Theorem 8 with the repaired (iv)."
+        "a nonnegative density; Theorem 3; all of Theorem 8 with the repaired (iv); or Theorem B, which is "
+        "B.hooks and B.rectangles with 8.iv-repaired and 8.v."
     )
 
     @property

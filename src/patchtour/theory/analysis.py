@@ -11,7 +11,7 @@ from patchtour.algorithms.monge.recognition import monge_orders, recognise
 from patchtour.model.numbers import Array
 from patchtour.runtime.clock import Clock, OutOfTime
 from patchtour.runtime.log import logged
-from patchtour.theory.conditions import REPAIRED_THEOREM, Conditions
+from patchtour.theory.conditions import REPAIRED_THEOREM, THEOREM_B, Conditions
 from patchtour.theory.counterexamples import counterexample
 from patchtour.theory.densities import density_of
 from patchtour.theory.exact_table import ExactTable, permutation, with_diagonal, without_diagonal
@@ -25,6 +25,7 @@ _LEAST_FOR_TOUR = 0.6
 _SUFFICIENT = {
     ("nonnegative",): "The density is nonnegative, which is sufficient.",
     REPAIRED_THEOREM: "The conditions of Theorem 8 hold with the repaired (iv), which is sufficient.",
+    THEOREM_B: "The conditions of Theorem B hold, which is sufficient.",
     ("3",): "The condition of Theorem 3 holds, which is sufficient.",
 }
 

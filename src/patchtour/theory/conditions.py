@@ -1,4 +1,4 @@
-"""All of the paper's conditions on one density, by name."""
+"""All of the paper's conditions on one density, and those of Theorem B, by name."""
 
 import contextlib
 from collections.abc import Callable
@@ -48,6 +48,17 @@ _STATEMENTS = {
         "abcdk",
     ),
     "8.v": _PYRAMIDAL,
+    "B.hooks": (
+        "Every upper L-shape with i and j before q, and every lower one with u and v after q, sums to 0 or "
+        "more.",
+        "iqujv",
+    ),
+    "B.rectangles": (
+        "If rows a to b of columns c to d hold several cells, meet the diagonal and sum to less than 0, then "
+        "a = c, and rows e to f of columns g to h make up for it, if they meet the diagonal and start at "
+        "another cell.",
+        "abcdefgh",
+    ),
 }
 _POLYNOMIAL: dict[str, Callable[[RelativeCosts], Breach | None]] = {
     "4.i": necessary.distant_patches,
@@ -62,8 +73,11 @@ _POLYNOMIAL: dict[str, Callable[[RelativeCosts], Breach | None]] = {
     "8.iii": necessary.neighbouring_patches,
     "8.iv": sufficient.lines,
     "8.iv-repaired": sufficient.rectangles,
+    "B.hooks": sufficient.hooks,
+    "B.rectangles": sufficient.paired_blocks,
 }
 REPAIRED_THEOREM = "8.i", "8.ii", "8.iii", "8.iv-repaired", "8.v"
+THEOREM_B = "B.hooks", "B.rectangles", "8.iv-repaired", "8.v"
 
 
 class Conditions:
@@ -77,7 +91,8 @@ class Conditions:
             return
         with contextlib.suppress(OutOfTime):
             for name, test in _POLYNOMIAL.items():
-                self.outcomes[name] = test(relative)
+                implied = name.startswith("B.") and self.hold("8.i", "8.ii")
+                self.outcomes[name] = None if implied else test(relative)
             self._exponential()
 
     def hold(self, *names: str) -> bool:
@@ -108,8 +123,8 @@ class Conditions:
             self._decide("8.v", Window.pyramidal_blocks, MOST_FOR_CYCLES)
         if "8.v" in self.outcomes:
             self.outcomes["4.viii"] = self.outcomes["8.v"]
-        if self.hold(*REPAIRED_THEOREM) and len(weights) > MOST_FOR_STARTS:
-            self.outcomes |= {"3": None, "4.vii": None}  # Theorem 8 is proved by way of Theorem 3.
+        if self.hold(*THEOREM_B) and len(weights) > MOST_FOR_STARTS:
+            self.outcomes |= {"3": None, "4.vii": None}  # Theorem B's proof shows Theorem 3's condition.
         else:
             self._decide("4.vii", Window.stretched_cycles, MOST_FOR_CYCLES)
             self._decide("3", Window.theorem_3, MOST_FOR_STARTS)

@@ -1,16 +1,18 @@
-"""Nonnegativity, and the conditions of Theorem 8 that are about rectangles, each in O(n**3) or less.
+"""Nonnegativity, and the conditions of Theorems 8 and B that are about rectangles, each in O(n**3) or less.
 
 A rectangle of the density is four weights. In every condition the indices then separate, so that each is
 minimised by itself. Reversing the positions or transposing turns one half of a condition into another.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from patchtour.algorithms.common.permuted_matrix import density
 from patchtour.theory.relative_costs import Breach, RelativeCosts, square
+from patchtour.theory.results import Rectangle
 
 _Block = tuple[int, int, int, int, int]
 """A rectangle's first and last row, its first and last column, and a patch outside it."""
@@ -21,27 +23,35 @@ def nonnegative(relative: RelativeCosts) -> Breach | None:
     return Breach(found, ((found[0], found[0], found[1], found[1]),)) if found else None
 
 
-def upper_shapes(relative: RelativeCosts) -> Breach | None:
+def upper_shapes(relative: RelativeCosts, *, only_hooks: bool = False) -> Breach | None:
     """(i)"""
-    if not (found := _negative_shape(relative)):
+    if not (found := _negative_shape(relative, only_hooks)):
         return None
     i, q, u, j, v = found
     return Breach(found, ((i, u, q, v), (q, u, j, q - 1))[: 1 + (j < q)])
 
 
-def lower_shapes(relative: RelativeCosts) -> Breach | None:
+def lower_shapes(relative: RelativeCosts, *, only_hooks: bool = False) -> Breach | None:
     """(ii)"""
-    if not (found := _negative_shape(relative._replace(weights=relative.weights[::-1, ::-1].copy()))):
+    turned = relative._replace(weights=relative.weights[::-1, ::-1].copy())
+    if not (found := _negative_shape(turned, only_hooks)):
         return None
     u, q, i, v, j = (len(relative.weights) - 2 - index for index in found)
     return Breach((i, q, u, j, v), ((i, u, j, q), (i, q, q + 1, v))[: 1 + (q < v)])
 
 
-def _negative_shape(relative: RelativeCosts) -> tuple[int, int, int, int, int] | None:
+def hooks(relative: RelativeCosts) -> Breach | None:
+    """Theorem B's (H): (i) and (ii), but only for the shapes that lack a corner."""
+    return upper_shapes(relative, only_hooks=True) or lower_shapes(relative, only_hooks=True)
+
+
+def _negative_shape(relative: RelativeCosts, only_hooks: bool) -> tuple[int, int, int, int, int] | None:
     """F_U is `(w[i, v + 1] - w[i, q]) + (w[u + 1, j] - w[q, j]) - w[u + 1, v + 1]`."""
     weights = relative.weights
     for q in relative.patches():
-        low, high = slice(q + 1), slice(q + 1, None)
+        if only_hooks and not q:
+            continue
+        low, high = slice(q if only_hooks else q + 1), slice(q + 1, None)
         by_i, by_j = weights[low, high] - weights[low, q, None], weights[high, low] - weights[q, low]
         least = by_i.min(axis=0) - weights[high, high]
         least += by_j.min(axis=1)[:, None]
@@ -107,3 +117,51 @@ def _negative_rectangle(relative: RelativeCosts, widest: int | None = None) -> _
                 top, bottom = 1 + int(tops[:, right].argmin()), left + int(bottoms[:, right].argmin())
                 return top, bottom, left, left + right, int(prices[:top].argmin())
     return None
+
+
+class _SummedBlock(NamedTuple):
+    total: int
+    place: Rectangle
+
+
+def paired_blocks(relative: RelativeCosts) -> Breach | None:
+    """Theorem B's (R): a negative block of several cells starts on the diagonal, and any block that starts
+    elsewhere makes up for it.
+    """
+    above = _least_blocks_above(relative)
+    below = _least_blocks_above(relative._replace(weights=relative.weights.T.copy()))
+    others = [*above, *(_SummedBlock(total, (c, d, a, b)) for total, (a, b, c, d) in below)]
+    if others and min(others).total < -relative.noise:
+        return Breach(min(others).place, (min(others).place,))
+    large = list(_least_large_blocks(relative))
+    if not large or (worst := min(large)).total >= -relative.noise:
+        return None
+    others += large + [_SummedBlock(price, square(k)) for k, price in enumerate(relative.prices.tolist())]
+    partner = min(block for block in others if block.place[::2] != worst.place[::2])
+    if worst.total + partner.total >= -relative.noise:
+        return None
+    return Breach(worst.place + partner.place, (worst.place, partner.place))
+
+
+def _least_blocks_above(relative: RelativeCosts) -> Iterator[_SummedBlock]:
+    """For each first column, the least block that starts above the diagonal."""
+    weights = relative.weights
+    for left in relative.patches():
+        if left:
+            tops = weights[:left, left + 1 :] - weights[:left, left, None]
+            bottoms = weights[left + 1 :, left, None] - weights[left + 1 :, left + 1 :]
+            totals = tops.min(axis=0) + bottoms.min(axis=0)
+            right = int(totals.argmin())
+            top, bottom = int(tops[:, right].argmin()), left + int(bottoms[:, right].argmin())
+            yield _SummedBlock(int(totals[right]), (top, bottom, left, left + right))
+
+
+def _least_large_blocks(relative: RelativeCosts) -> Iterator[_SummedBlock]:
+    """For each cell of the diagonal but the last, the least block of several cells that starts there."""
+    weights = relative.weights
+    for start in relative.patches():
+        beyond = slice(start + 1, None)
+        totals = weights[beyond, start, None] + weights[start, beyond] - weights[beyond, beyond]
+        if totals.size > 1:
+            bottom, right = divmod(1 + int(totals.ravel()[1:].argmin()), len(totals))
+            yield _SummedBlock(int(totals[bottom, right]), (start, start + bottom, start, start + right))
