@@ -55,7 +55,7 @@ def _listen(calls: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
 
 
 def _watch_compiler(send: Callable[[Any], None]) -> None:
-    while not compiling.seconds:
+    while not compiling.count:
         time.sleep(0.2)
     send(None)
 

@@ -19,7 +19,13 @@ if TYPE_CHECKING:
     from rich.live import Live
 
 NO_MEMORY = "There is not enough memory for this problem."
-_COMPILING = "Compiling for this machine. This happens once, and does not count against the time limit."
+_COMPILING = (
+    "Compiling what this problem needs, which does not count against the time limit. "
+    "`patchtour compile` does every method ahead of time."
+)
+_INTERPRETING = (
+    "This run is slow because its methods are not compiled yet. That will be done in the background."
+)
 _QUIET_SECONDS = 1.0
 _TICK = 0.1
 
@@ -33,9 +39,10 @@ class Console:
     def __init__(self, *, verbose: bool = False) -> None:
         self._verbose, self._exits = verbose, ExitStack()
         self.activity = "Reading"
-        self.has_compiled: Callable[[], bool] = lambda: compiling.seconds > self._compiled_before
-        self._compiled_before = compiling.seconds
-        self._announced = False
+        self.has_compiled: Callable[[], bool] = lambda: compiling.count > self._compiled_before
+        self._compiled_before, self._interpreted_before = compiling.count, compiling.interpreted
+        self.explains_compiling = True
+        self._announced: set[str] = set()
         self._on_terminal = bool(sys.stderr and not sys.stderr.closed and sys.stderr.isatty())
         self._began = time.monotonic()
         self._live: Live | None = None
@@ -105,12 +112,15 @@ class Console:
             with self._printing:
                 self._announce()
                 if (seconds := time.monotonic() - self._began) >= _QUIET_SECONDS and self._on_terminal:
-                    self._show(f"{seconds:.0f} s  {self.activity}")
+                    doing = f"Compiling {progress}" if (progress := compiling.progress) else self.activity
+                    self._show(f"{seconds:.0f} s  {doing}")
 
     def _announce(self) -> None:
-        if not self._announced and self.has_compiled():
-            self._announced = True
-            self.tell(_COMPILING)
+        is_slow = compiling.interpreted - self._interpreted_before > _QUIET_SECONDS
+        for text, is_due in (_INTERPRETING, is_slow), (_COMPILING, self.has_compiled()):
+            if is_due and self.explains_compiling and text not in self._announced:
+                self._announced.add(text)
+                self.tell(text)
 
     def _show(self, text: str) -> None:
         # Rich takes a tenth of a small solve's time to import, so it waits until there is something to show.

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
@@ -16,6 +17,15 @@ class Compiling:
     def __init__(self) -> None:
         # Seconds so far, and the start of the compilation under way: one tuple, so readers need no lock.
         self._state: tuple[float, float | None] = (0.0, None)
+        self.count = 0
+        """Of the compilations begun."""
+        self.interpreted = 0.0
+        """The part of the seconds that went on running kernels uncompiled."""
+        self.declared: Counter[str] = Counter()
+        self.ready: Counter[str] = Counter()
+        """For each method, the kernels that it has, and those that have been compiled or loaded."""
+        self.method: str | None = None
+        """The one that is being compiled."""
 
     @property
     def seconds(self) -> float:
@@ -24,6 +34,12 @@ class Compiling:
 
     @contextmanager
     def timed(self) -> Iterator[None]:
+        self.count += 1
+        with self._uncounted():
+            yield
+
+    @contextmanager
+    def _uncounted(self) -> Iterator[None]:
         spent, since = self._state
         if since is not None:  # A kernel that another one calls.
             yield
@@ -33,6 +49,24 @@ class Compiling:
             yield
         finally:
             self._state = (self.seconds, None)
+
+    @contextmanager
+    def timed_interpreting(self) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            with self._uncounted():
+                yield
+        finally:
+            self.interpreted += time.perf_counter() - began
+
+    @property
+    def progress(self) -> str | None:
+        """How far the compilation under way has got."""
+        if (method := self.method) is None:
+            return None
+        return (
+            f"{method}, part {min(self.ready[method] + 1, self.declared[method])} of {self.declared[method]}"
+        )
 
 
 compiling = Compiling()

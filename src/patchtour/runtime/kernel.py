@@ -20,7 +20,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from patchtour.runtime import cache_files
+from patchtour.runtime import cache_files, interpreting
 from patchtour.runtime.cache_key import ingredients
 from patchtour.runtime.compiling import compiling, sheltered
 
@@ -65,12 +65,15 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Give it arrays of one dtype and layout, and a bounded task."""
     dispatcher = numba.njit(**_options())(function)
     if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        compiling.declared[_method_of(function)] += 1
         with _private_api():
             dispatcher._cache = _Cache(dispatcher, dispatcher._cache)
         with _private_api():
             dispatcher._compiler.compile = compiling.timed()(dispatcher._compiler.compile)
         with _private_api():
-            dispatcher._compile_for_args = functools.partial(_compile, function, dispatcher._compile_for_args)
+            dispatcher._compile_for_args = functools.partial(
+                _first_call, dispatcher, dispatcher._compile_for_args
+            )
     return cast(Function, dispatcher)
 
 
@@ -84,11 +87,37 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**_options(no_cpython_wrapper=True, forceinline=True))(function))
 
 
-def _compile(function: Any, compiler: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
-    # Numba imports the kernel's module. On another thread, that would wait for ever for an import under way.
-    if getattr(function.__globals__.get("__spec__"), "_initializing", False):
-        return compiler(*args, **keywords)
-    return sheltered(compiler, *args, **keywords)
+def _method_of(function: Any) -> str:
+    """The name of its package among the algorithms."""
+    return str(function.__module__.removeprefix("patchtour.algorithms.").partition(".")[0].replace("_", " "))
+
+
+def _first_call(dispatcher: Any, compiler: Callable[..., Any], /, *args: Any) -> Any:
+    """What to call with these arguments, for which this process has no compiled code yet."""
+    function, missing = dispatcher.py_func, interpreting.missing_kernels()
+    if missing is not None and function.__globals__.get(function.__name__) is dispatcher:
+        with _private_api():
+            if dispatcher not in missing:
+                signature = tuple(map(dispatcher.typeof_pyval, args))
+                if not dispatcher._cache.holds(signature):
+                    missing[dispatcher] = functools.partial(
+                        _compile, function.__module__, function.__name__, signature
+                    )
+            if dispatcher in missing:
+                return interpreting.interpreted(dispatcher)
+    compiling.method = method = _method_of(function)
+    try:
+        # Numba imports the kernel's module. Another thread would wait for ever for an import under way.
+        if getattr(function.__globals__.get("__spec__"), "_initializing", False):
+            return compiler(*args)
+        return sheltered(compiler, *args)
+    finally:
+        compiling.ready[method] += 1
+        compiling.method = None
+
+
+def _compile(module: str, name: str, signature: Any) -> None:
+    getattr(import_module(module), name).compile(signature)
 
 
 def _named_tuples(types: Any) -> Iterator[type]:
@@ -117,6 +146,9 @@ class _Cache:
         recipe = tools, signature, ingredients((self._dispatcher, *_named_tuples(signature)))
         digest = hashlib.sha256(repr(recipe).encode()).hexdigest()
         return f"{function.__module__}.{function.__name__}.{digest[:20]}"
+
+    def holds(self, signature: Any) -> bool:
+        return cache_files.load(self._name(signature)) is not None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with _private_api():

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -20,6 +21,6 @@ def each(function: Callable[[Item], Result], items: Iterable[Item], threads: int
         return [function(item) for item in items]
     pool = ThreadPoolExecutor(threads, thread_name_prefix="patchtour")
     try:
-        return list(pool.map(function, items))
+        return [done.result() for done in [pool.submit(copy_context().run, function, item) for item in items]]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

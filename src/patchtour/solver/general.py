@@ -18,6 +18,9 @@ from patchtour.algorithms.common.permutations import subtours
 from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.certificates.matrix import AssignmentDuals, HallViolator
 from patchtour.model.numbers import FORBIDDEN, Ints
+from patchtour.runtime import background
+from patchtour.runtime.compiling import compiling
+from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.runtime.log import logged
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
@@ -33,6 +36,12 @@ CONSTRUCTIONS = "gg-scheme", "patch", "cop"
 
 
 def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
+    with instead_of_compiling(tours.atsp.size <= time_sharing.SMALL_ENOUGH_TO_INTERPRET):
+        _solve(tours, method, seed, threads)
+
+
+def _solve(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
+    compilations = compiling.count
     with logged("assignment", tours.orders.describe):
         assignment = _assignment(tours)
     if tours.settled or not assignment.complete:
@@ -40,6 +49,10 @@ def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) ->
     tour = _patched(tours, assignment, method)
     if tours.settled or method in CONSTRUCTIONS:
         return
+    if compiling.count > compilations and method != "local-search" and threads > 1:
+        from patchtour.solver import samples
+
+        background.start([samples.branch_and_cut])  # The cache is empty, and local search is compiled first.
     weights, prices = tours.atsp.weights, (assignment.leaving, assignment.entering)
     families = functools.cache(lambda: twin_families(weights))
 
@@ -56,11 +69,11 @@ def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) ->
 
         return FamilyTable.merged(weights, families(), *prices)
 
-    searches = Searches(tours, new_local, new_table)
+    searches = Searches(tours, new_local, new_table, threads)
     steps = [lambda: _branch_briefly(tours, assignment, families)] if method == "auto" else []
     if method != "local-search":
         # Branching on the assignment is all in integers, so it stands in if the LP fails.
-        steps += [searches.branch_and_cut, lambda: _branch(tours, assignment)]
+        steps += [searches.branch_and_cut, lambda: _branch(tours, assignment) if searches.lp_failed else None]
     searches.run(*steps, searches.improve)
 
 

@@ -58,7 +58,7 @@ def solve_many_visits(tours: TourIncumbent, method: str, seed: int, threads: int
         return FamilyTable.of_visits(atsp.weights, atsp.visits, flow.leaving, flow.entering)
 
     settings = core.weights, assignment.leaving, assignment.entering, [start], seed, threads
-    searches = Searches(tours, lambda: _CoreSearch(core, LocalSearch(*settings)), new_table)
+    searches = Searches(tours, lambda: _CoreSearch(core, LocalSearch(*settings)), new_table, threads)
     searches.run(*([] if method == "local-search" else [searches.branch_and_cut]), searches.improve)
 
 
@@ -113,6 +113,9 @@ class _CoreSearch:
 
     def offer(self, tour: Ints) -> None:
         """Another method's tour need not keep the flow that the core leaves out, so it is of no use here."""
+
+    def improve_on(self, tour: Ints) -> None:
+        """Likewise."""
 
     def step(self, clock: Clock) -> None:
         before = self._search.weight

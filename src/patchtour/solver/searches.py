@@ -5,12 +5,13 @@ Each search is imported when its turn first comes: the LP is slow to load, and m
 
 import contextlib
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Protocol
 
 from patchtour.model.numbers import Ints
 from patchtour.runtime.clock import Clock
 from patchtour.runtime.log import LoggedStep
+from patchtour.runtime.threads import each
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
 
@@ -30,6 +31,7 @@ class Improver(Protocol):
     @property
     def stalled(self) -> bool: ...
     def offer(self, tour: Ints) -> None: ...
+    def improve_on(self, tour: Ints) -> None: ...
     def step(self, clock: Clock) -> None: ...
 
 
@@ -37,15 +39,16 @@ class Searches:
     """Each method returns once the incumbent is settled, or once it can do no more."""
 
     def __init__(
-        self, tours: TourIncumbent, new_local: Callable[[], Improver], new_table: Callable[[], "FamilyTable"]
+        self,
+        tours: TourIncumbent,
+        new_local: Callable[[], Improver],
+        new_table: Callable[[], "FamilyTable"],
+        threads: int,
     ) -> None:
-        self._tours, self._orders, self._new_local, self._new_table = (
-            tours,
-            tours.orders,
-            new_local,
-            new_table,
-        )
-        self._improvements = 0
+        self._tours, self._orders, self._threads = tours, tours.orders, threads
+        self._new_local, self._new_table = new_local, new_table
+        self.lp_failed = False
+        self._improvements, self._spare = 0, 0.0
         self._offered: Ints | None = None
         self._local_step = LoggedStep("local search", lambda: f"better tours: {self._improvements}")
         self._exact_step = LoggedStep("branch-and-cut", self._orders.describe)
@@ -61,7 +64,7 @@ class Searches:
             self._exact_step.log()
 
     def branch_and_cut(self) -> None:
-        """Leaves the incumbent unsettled only if the LP fails."""
+        """Leaves the incumbent unsettled only if the LP fails, or the tree outgrows its memory."""
         tours = self._tours
         self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, tours.atsp.size))
         if self._orders.start is not None and time_sharing.is_far_from_a_proof(
@@ -71,13 +74,14 @@ class Searches:
         if tours.settled:
             return
         from patchtour.algorithms.branch_and_cut import BranchAndCut, LpFailure
-        from patchtour.runtime.highs import borrowed_scheduler
 
+        self.lp_failed = True
         with self._exact_step.turn():
             search = BranchAndCut(self._new_table(), tours, self._orders.clock)
-        with borrowed_scheduler(), contextlib.suppress(LpFailure):
+        with contextlib.suppress(LpFailure):
             self._take_turns(search)
-            if not tours.settled:
+            self.lp_failed = False
+            if not tours.settled and search.is_finished:
                 tree = search.certificate(tours.atsp.exponent)
                 tours.bound(tree.cutoff, tree, _EXACT)
 
@@ -86,17 +90,51 @@ class Searches:
             self._improve_once()
 
     def _take_turns(self, search: "BranchAndCut") -> None:
-        steps, bound, owed, counted, due = search.steps(), search.bound, 0.0, 0.0, 0.0
-        while not self._tours.settled:
-            with self._exact_step.turn():
-                if next(steps, True) or self._tours.settled:
-                    return
+        bound, owed, due, rounding = search.bound, 0.0, 0.0, time_sharing.SHORTEST_TURN / 4
+        while not (self._tours.settled or search.is_finished or search.is_out_of_memory):
+            before = search.work
+            owed -= self._round(search)
+            if search.is_finished:
+                return
             if search.work > due:
                 self._tours.bound(bound := search.bound, None, _EXACT)
                 due = search.work + min(search.work / 10, time_sharing.BOUND_INTERVAL)
             self._orders.checkpoint()
-            owed += (search.work - counted) * self._share(search, bound)
-            owed, counted = owed - self._improve_for(owed), search.work
+            owed += (search.work - before) * self._share(search, bound)
+            owed -= self._improve_for(owed) if owed >= time_sharing.SHORTEST_TURN else 0
+            if search.work * time_sharing.ROUNDING_SHARE > rounding:
+                rounding += self._round_off(search)
+
+    def _round_off(self, search: "BranchAndCut") -> float:
+        """Local search from the LP's solution. Returns its work."""
+        before = self._local.work
+        with self._local_step.turn():
+            if (tour := search.rounded_tour()) is not None:
+                self._local.improve_on(tour)
+                self._take_back()
+        return self._local.work - before
+
+    def _round(self, search: "BranchAndCut") -> float:
+        """A round of branch-and-cut. Returns the work of any local search on a core that it left free."""
+        work, local = time_sharing.round_of(search.work), self._local
+        tasks, before = search.tasks(work), local.work
+        threaded = work >= time_sharing.WORTH_A_THREAD
+        if beside := threaded and len(tasks) == 1 and not local.stalled and self._spare > 0:
+            self._hand_over()
+            tasks.append(partial(self._step_for, self._spare))
+        with self._exact_step.turn():
+            each(lambda task: task(), tasks, min(self._threads, len(tasks)) if threaded else 1)
+            search.exchange()
+        if beside:
+            self._take_back()
+        self._spare = min(self._spare + work - (local.work - before), work)
+        return local.work - before
+
+    def _step_for(self, work: float) -> None:
+        goal, clock = self._local.work + work, self._orders.clock
+        with self._local_step.turn():
+            while self._local.work < goal and not clock.expired():
+                self._local.step(clock)
 
     def _share(self, search: "BranchAndCut", bound: int) -> float:
         if self._local.stalled:
@@ -118,13 +156,19 @@ class Searches:
 
     def _improve_once(self) -> None:
         """A slice of local search, from the best tour of any method."""
-        tours, local, before = self._tours, self._local, self._tours.cutoff
         self._orders.checkpoint()
         with self._local_step.turn():
-            if tours.tour is not None and tours.tour is not local.tour:
-                local.offer(tours.tour)
-            local.step(self._orders.clock)
-            if local.tour is not self._offered:
-                self._offered = local.tour
-                tours.offer(local.tour, "local-search")
+            self._hand_over()
+            self._local.step(self._orders.clock)
+            self._take_back()
+
+    def _hand_over(self) -> None:
+        if self._tours.tour is not None and self._tours.tour is not self._local.tour:
+            self._local.offer(self._tours.tour)
+
+    def _take_back(self) -> None:
+        tours, before = self._tours, self._tours.cutoff
+        if self._local.tour is not self._offered:
+            self._offered = self._local.tour
+            tours.offer(self._offered, "local-search")
         self._improvements += tours.cutoff < before

@@ -6,6 +6,9 @@ go by that count and never by the clock, so that the same seed gives the same ru
 
 import math
 
+SMALL_ENOUGH_TO_INTERPRET = 80
+"""A table of up to so many nodes is as a rule solved sooner in plain Python than its methods are compiled."""
+
 # Branch-and-bound on the assignment, tried before the LP.
 
 FEW_SUBTOURS = 4
@@ -17,17 +20,17 @@ QUICK_CHECK = 0.5
 
 # Local search beside branch-and-cut. A share is its work for each unit of the LP's.
 
-HEAD_START = 0, 4e-5, 5e-8
+HEAD_START = 0, 2.5e-5, 5e-8
 """Its work before the LP, as a polynomial in the nodes. With a good tour, most arcs can be ruled out."""
 FROM_A_PLAN = 0, 0, 5e-6
 """Its further work before the LP, given an earlier plan for a hard table: the user wants the order soon."""
 HARD_GAP = 0.01
 """A table is hard if a good tour lies this share above the assignment bound."""
-FIRST_SHARE = 0.15
+FIRST_SHARE = 0.05
 """Most tables are proven soon, and then more would only delay the proof."""
-WORK_FOR_A_SHARE = 5
+WORK_FOR_A_SHARE = 40
 """The share grows by one for each so many seconds of LP work: a long search is less likely to end."""
-CUTS_FOR_A_SHARE = 400
+CUTS_FOR_A_SHARE = 2000
 """It grows with the square of the cuts in these units, since a large LP is a sign of a hard table."""
 MOST_SHARE_AT_THE_ROOT = 1.5
 """The root gives most of the bound, so it is never starved."""
@@ -36,8 +39,16 @@ MOST_SHARE_IN_THE_TREE = 6
 NEAR_A_PROOF = 4000
 """With a gap of less than one part in this many, a better tour is unlikely and only the proof is left."""
 MOST_SHARE_NEAR_A_PROOF = 0.3
+SHORTEST_TURN = 0.002
+"""It waits until so much work is owed to it, since it cannot stop within a generation."""
+ROUNDING_SHARE = 0.05
+"""For searching near the LP's solutions, beside the share above."""
 STALLED_SHARE = 0.05
 """A search that has stopped finding anything is kept going, in case the LP hands it a new tour."""
+SHORTEST_ROUND_OF_A_TREE, LONGEST_ROUND_OF_A_TREE = 0.002, 0.05
+"""The work of each thread between two exchanges of nodes, cuts and tours."""
+WORTH_A_THREAD = 0.004
+"""Shorter rounds run on one thread. They are mostly Python, in which threads only wait for each other."""
 BOUND_INTERVAL = 0.05
 """The most work between two reports of the LP's bound. Finding it takes a pass over the open nodes."""
 
@@ -56,6 +67,11 @@ PACE_BESIDE_A_PROOF = 0.7
 """The work of local search for each unit of that proof's, so that the proof does not wait for it."""
 BEFORE_THE_LINEAR_PROGRAM = 0.3
 """The work after which a workload that is still not proven gets its bound from the LP."""
+
+
+def round_of(work: float) -> float:
+    """The length of a round of branch-and-cut, after so much work."""
+    return min(max(work / 16, SHORTEST_ROUND_OF_A_TREE), LONGEST_ROUND_OF_A_TREE)
 
 
 def is_worth_branching(nodes: int, subtours: int) -> bool:

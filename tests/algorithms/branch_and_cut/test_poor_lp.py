@@ -1,65 +1,65 @@
-"""An LP that fails or lies may cost time, and never a wrong status."""
+"""An LP solver that fails or lies may cost time, and never a wrong status."""
 
-from types import SimpleNamespace
-
-import highspy
 import numpy as np
 import pytest
 from slow import held_karp
 from tables import KINDS
 
 import patchtour as pt
+from patchtour.algorithms.simplex import DualSimplex, LpStatus
 from patchtour.solver.searches import Searches
 
-STATUS = highspy.HighsModelStatus
-VECTORS = "col_value", "col_dual", "row_value", "row_dual"
+
+def spoiling(name, by):
+    def spoil(simplex, program, random):
+        vector = simplex.ray if name == "ray" else getattr(program, name)
+        vector[:] = by(vector, random)
+
+    return spoil
 
 
-def spoiling(*names, by):
-    def getSolution(highs, random):
-        solution = highspy._Highs.getSolution(highs)
-        vectors = {name: np.array(getattr(solution, name)) for name in VECTORS}
-        return SimpleNamespace(**vectors | {name: by(vectors[name], random) for name in names})
-
-    return {"getSolution": getSolution}
+def saying(status, share=0.4):
+    return lambda simplex, program, random: status if random.random() < share else None
 
 
-def sometimes(status):
-    return {
-        "getModelStatus": lambda highs, random: (
-            status if random.random() < 0.4 else highspy._Highs.getModelStatus(highs)
-        )
-    }
+def with_objective(value):
+    return lambda simplex, program, random: setattr(simplex, "objective", value)
+
+
+def noise(vector, random):
+    return random.normal(size=len(vector))
 
 
 FAULTS = {
-    "always fails": {"getModelStatus": lambda highs, random: STATUS.kSolveError},
-    "sometimes fails": sometimes(STATUS.kUnknown),
-    "falsely infeasible": sometimes(STATUS.kInfeasible),
-    "falsely cut off": sometimes(STATUS.kObjectiveBound),
-    "falsely solved": sometimes(STATUS.kOptimal),
-    "value too high": {"getObjectiveValue": lambda highs, random: 1e12},
-    "value too low": {"getObjectiveValue": lambda highs, random: -1e12},
-    "no ray": {"getDualRay": lambda highs, random: (None, False, np.zeros(0))},
-    "wrong ray": {"getDualRay": lambda highs, random: (None, True, random.normal(size=highs.getNumRow()))},
-    "noisy duals": spoiling(
-        "row_dual", "col_dual", by=lambda duals, random: duals + random.normal(size=len(duals))
-    ),
-    "opposite duals": spoiling("row_dual", "col_dual", by=lambda duals, random: -duals),
-    "vast duals": spoiling("row_dual", by=lambda duals, random: duals * 10.0 ** random.integers(8, 20)),
-    "NaN duals": spoiling("row_dual", "col_dual", by=lambda duals, random: duals * np.nan),
-    "no duals": spoiling("row_dual", "col_dual", by=lambda duals, random: duals[:0]),
-    "shuffled solution": spoiling("col_value", by=lambda flow, random: random.permutation(flow)),
-    "halved solution": spoiling("col_value", by=lambda flow, random: flow / 2),
-    "no solution": spoiling("col_value", "row_value", by=lambda flow, random: flow[:0]),
+    "always fails": saying(LpStatus.FAILED, 1),
+    "sometimes fails": saying(LpStatus.FAILED),
+    "never ends": saying(LpStatus.UNFINISHED, 1),
+    "falsely infeasible": saying(LpStatus.INFEASIBLE),
+    "falsely cut off": saying(LpStatus.CUT_OFF),
+    "falsely solved": saying(LpStatus.SOLVED),
+    "value too high": with_objective(1e12),
+    "value too low": with_objective(-1e12),
+    "no ray": spoiling("ray", lambda ray, random: 0),
+    "wrong ray": spoiling("ray", noise),
+    "noisy duals": spoiling("reduced_costs", lambda duals, random: duals + noise(duals, random)),
+    "opposite duals": spoiling("reduced_costs", lambda duals, random: -duals),
+    "vast duals": spoiling("reduced_costs", lambda duals, random: duals * 10.0 ** random.integers(8, 20)),
+    "NaN duals": spoiling("reduced_costs", lambda duals, random: np.nan),
+    "shuffled solution": spoiling("values", lambda values, random: random.permutation(values)),
+    "halved solution": spoiling("values", lambda values, random: values / 2),
+    "NaN solution": spoiling("values", lambda values, random: np.nan),
 }
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_proof_survives(monkeypatch, fault):
-    random = np.random.default_rng(0)
-    for name, faulty in FAULTS[fault].items():
-        monkeypatch.setattr(highspy.Highs, name, lambda highs, faulty=faulty: faulty(highs, random))
+    random, honest = np.random.default_rng(0), DualSimplex.solve
+
+    def solve(simplex, program, *limits):
+        status = honest(simplex, program, *limits)
+        return FAULTS[fault](simplex, program, random) or status
+
+    monkeypatch.setattr(DualSimplex, "solve", solve)
     # Without local search, the exact search has to find the best tour as well as prove it.
     monkeypatch.setattr(Searches, "_improve_for", lambda searches, work: work)
     for seed, kind in enumerate(["symmetric", "planar", "sparse", "symmetric families", "forbidden"] * 5):

@@ -9,10 +9,21 @@ from tables import KINDS
 import patchtour as pt
 from patchtour.algorithms.assignment.shortest_paths import assign
 from patchtour.algorithms.branch_and_cut.clusters import Clusters
-from patchtour.algorithms.branch_and_cut.cuts.subtours import SupportGraph, laminar_family
+from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace
+from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets, laminar_family
 from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.rows import counts, packed, within
+from patchtour.algorithms.branch_and_cut.rounding import rounded_tour
+from patchtour.algorithms.branch_and_cut.rows import (
+    FAMILY,
+    UNDECIDED,
+    SupportGraph,
+    between,
+    counts,
+    entries,
+    packed,
+    within,
+)
 from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.atsp import AtspInstance
 from patchtour.runtime.clock import Clock
@@ -38,6 +49,12 @@ def network_of(families, symmetric):
     return FamilyTable(families, np.bincount(families), weights, *np.zeros((2, count), np.int64), symmetric)
 
 
+def half_sums(network, support, rows, most, margin):
+    space = CycleSpace.of(network, support, (-support.flow).argsort(kind="stable"))
+    sets = Sets(rows.words & FAMILY, rows.begin[:-1], rows.begin[1:])
+    return zero_half_cuts(space, network.sizes, sets, most, margin)
+
+
 def test_the_least_cut_is_among_the_nested_sets():
     for seed in range(300):
         random = np.random.default_rng(seed)
@@ -47,7 +64,7 @@ def test_the_least_cut_is_among_the_nested_sets():
         least = min(len(nodes) - flow[np.ix_(nodes, nodes)].sum() for nodes in sets)
         laminar = laminar_family(support := support_of(flow), count)
         rows = laminar.rows(laminar.violated(1e-3), np.ones(count, dtype=np.int64))
-        excess = counts(rows, *support, count) - rows.limits
+        excess = counts(rows, support, count) - rows.limits
         assert excess.max(initial=0) == pytest.approx(1 - least, abs=1e-3), seed
         assert (excess > 0).all(), seed
 
@@ -62,23 +79,23 @@ def test_half_sums_cut_off_the_point_and_no_tour(families, symmetric):
     )
     for seed in range(300):
         support = support_of(blend(np.random.default_rng(seed), families, 2), symmetric)
-        if (counts(sets, *support, count) <= sets.limits + 1e-9).all():
-            rows = zero_half_cuts(network, support, sets, 5, 0.05)
-            assert all(counts(packed(rows), *support, count) > packed(rows).limits + 0.04), seed
+        if (counts(sets, support, count) <= sets.limits + 1e-9).all():
+            rows = half_sums(network, support, sets, 5, 0.05)
+            assert all(counts(packed(rows), support, count) > packed(rows).limits + 0.04), seed
             found.update(rows)
     assert found or symmetric
     cuts = packed(list(found))
     for rest in permutations(families[1:]):
         tails = np.array([0, *rest])
-        assert (counts(cuts, tails, np.roll(tails, -1), np.ones(7), count) <= cuts.limits).all()
+        assert (counts(cuts, SupportGraph(tails, np.roll(tails, -1), np.ones(7)), count) <= cuts.limits).all()
 
 
 def test_the_comb_of_two_triangles_is_found():
     flow = np.kron(np.eye(2), np.triu(np.full((3, 3), 0.5), 1)) + np.eye(6, k=3)
     network, support = network_of(np.arange(6), symmetric=True), support_of(flow)
     teeth = packed([within([node, node + 3], network.sizes) for node in range(3)])
-    combs = packed(zero_half_cuts(network, support, teeth, 1, 0.05))
-    assert (counts(combs, *support, 6).tolist(), combs.limits.tolist()) == ([4.5], [4])
+    combs = packed(half_sums(network, support, teeth, 1, 0.05))
+    assert (counts(combs, support, 6).tolist(), combs.limits.tolist()) == ([4.5], [4])
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
@@ -87,7 +104,7 @@ def test_clusters_report_the_true_count_of_each_row(symmetric):
     clusters = Clusters(network, *np.triu_indices(20, 1))
     support = support_of(blend(np.random.default_rng(1), families, 3), symmetric)
     rows, flows = zip(*clusters.fractional(support, 30), strict=True)
-    assert counts(packed(rows), *support, 20) == pytest.approx(flows)
+    assert counts(packed(rows), support, 20) == pytest.approx(flows)
 
 
 @pytest.mark.parametrize("kind", ["families", "symmetric families", "forbidden families", "tied"])
@@ -101,3 +118,35 @@ def test_twins_are_exactly_the_nodes_that_can_be_swapped(kind):
             swap[[one, other]] = other, one
             twins = (weights[np.ix_(swap, swap)] == weights).all()
             assert twins == (network.families[one] == network.families[other]), seed
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_sparser_form_of_a_row_differs_by_its_shift_wherever_the_degrees_hold(symmetric):
+    random, forms = np.random.default_rng(2), set()
+    network = network_of(families := np.append(np.arange(14), [0, 0, 5]), symmetric)
+    for _ in range(60):
+        support, order = support_of(blend(random, families, 3), symmetric), random.permutation(14).tolist()
+        sets = [within(order[:size], network.sizes) for size in range(2, 14)]
+        apart = between(order[:3], order[3:7], network.sizes, symmetric)
+        rows = packed([*sets, apart, *half_sums(network, support, packed(sets), 9, 0.01)])
+        shifts = np.full(len(rows.limits), UNDECIDED)
+        found = entries(rows, support.tails, support.heads, network.sizes, symmetric, shifts)
+        totals = np.bincount(found.row, found.value * support.flow[found.column], len(shifts))
+        assert totals + shifts == pytest.approx(counts(rows, support, 14))
+        forms.update((shifts > 0).tolist())
+    assert forms == {False, True}
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_rounding_gives_a_tour_and_keeps_one_that_is_whole(symmetric):
+    random = np.random.default_rng(3)
+    for parts in [1, 2, 3] * 20:
+        families = np.append(np.arange(9), random.integers(9, size=parts - 1))
+        tour = rounded_tour(
+            network_of(families, symmetric), support_of(blend(random, families, parts), symmetric)
+        )
+        assert sorted(tour) == list(range(len(families)))
+        flow, order = np.zeros((9, 9)), random.permutation(9)
+        flow[order, np.roll(order, -1)] = 1
+        tour = rounded_tour(network_of(np.arange(9), symmetric), support_of(flow, symmetric))
+        assert (flow + flow.T * symmetric)[tour, np.roll(tour, -1)].all()

@@ -10,6 +10,7 @@ import pytest
 from slow import held_karp
 
 import patchtour as pt
+from benchmarks.densities import near_the_boundary
 from benchmarks.monge import hidden
 from patchtour.checker.rejected import Rejected
 from patchtour.checker.scheme.bounds import scheme_bound
@@ -134,7 +135,7 @@ def test_malformed_certificates_are_rejected(solved, name, change, reason):
 def test_the_pyramidal_bound_is_the_optimum_or_refused():
     random, accepted = np.random.default_rng(2), 0
     for _ in range(150):
-        costs = paper.with_density(paper.near_the_boundary(7, random))
+        costs = paper.with_density(near_the_boundary(7, random))
         with contextlib.suppress(Rejected):
             assert scheme_bound(AtspInstance(pt.Changeovers(costs)), Pyramidal(0)) == held_karp(
                 costs.tolist()

@@ -5,7 +5,8 @@ Column generation brings in other arcs, and the search branches on the number of
 takes exponential time at worst. The LP solver is not trusted: a node of the tree is closed only by a bound
 that has been recomputed in integers, and those bounds are the certificate.
 
-`BranchAndCut` is the entry point. It works on a `FamilyTable`, in which interchangeable nodes are merged.
+The LPs are solved by `simplex`. `BranchAndCut` is the entry point. It works on a `FamilyTable`, in which
+interchangeable nodes are merged.
 """
 
 from patchtour.algorithms.branch_and_cut.families import FamilyTable

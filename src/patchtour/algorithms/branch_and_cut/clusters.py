@@ -6,9 +6,8 @@ of arcs between two groups leaves no such way out.
 
 import numpy as np
 
-from patchtour.algorithms.branch_and_cut.cuts.subtours import SupportGraph
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.rows import Row, between, within
+from patchtour.algorithms.branch_and_cut.rows import Row, SupportGraph, between, within
 from patchtour.model.numbers import CEILING, Ints
 
 _SHRINK = 0.6

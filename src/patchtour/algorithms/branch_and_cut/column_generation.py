@@ -1,4 +1,4 @@
-"""The LP on a few arcs, made to stand for the LP on all: exact pricing brings arcs in and rules them out."""
+"""The LP on a few arcs, made to stand for the LP on all: exact pricing brings arcs in and closes nodes."""
 
 import itertools
 import math
@@ -7,146 +7,101 @@ from collections.abc import Generator
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.duals import rounded_duals, rounded_ray
-from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.lp import LpFailure, LpRelaxation, LpStatus
-from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
-from patchtour.algorithms.branch_and_cut.pricing import Duals, LiveArcs, PricedBound
+from patchtour.algorithms.branch_and_cut.fixing import RootFixing
+from patchtour.algorithms.branch_and_cut.lp import LpFailure, LpRelaxation
+from patchtour.algorithms.branch_and_cut.pricing import Duals, PricedBound
 from patchtour.algorithms.branch_and_cut.tree import TreeNode
-from patchtour.algorithms.common.incumbent import Incumbent
+from patchtour.algorithms.simplex import DualSimplex, LpStatus
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.runtime.clock import Clock
+
+_SLICE = 200
+"""The pivots between two pauses."""
+_SLICES_FOR_A_BOUND = 25
+_PIVOTS_PER_ROW = 100
+"""An LP that takes more is going round in circles."""
+
+
+def first_lp(fixing: RootFixing, tour: Ints | None) -> LpRelaxation:
+    network, lp = fixing.network, LpRelaxation(fixing.network)
+    # More columns save rounds of pricing in a small LP, and slow every iteration of a large one.
+    tails, heads = fixing.arcs.nearest(6 if len(network) < 300 else 5)
+    if tour is not None:
+        visited = network.families[tour]
+        tails, heads = np.concatenate([tails, visited]), np.concatenate([heads, visited[1:], visited[:1]])
+    _add_allowed(lp, tails, heads)
+    return lp
 
 
 class ColumnGeneration:
-    """Costs are those above the network's prices, and a tour is of interest if it costs less than `gap`."""
+    def __init__(self, fixing: RootFixing, simplex: DualSimplex) -> None:
+        self._fixing, self._simplex, self.work = fixing, simplex, 0.0
 
-    def __init__(self, network: FamilyTable, incumbent: Incumbent, root: TreeNode, clock: Clock) -> None:
-        self._network, self._incumbent, self._root = network, incumbent, root
-        self.gap = incumbent.cutoff - network.base
-        self.arcs, self.program = LiveArcs(network, self.gap, clock), LpRelaxation(network)
-        self._best: PricedBound | None = None
-        """The strongest bound found at the root."""
-        self._narrowed_at = math.inf
-        self._settled = False
-        self.program.rescale(self.arcs.dearest)
-        # More columns save rounds of pricing in a small LP, and slow every iteration of a large one.
-        self.program.add_arcs(*self.arcs.nearest(8 if len(network) < 300 else 5))
-        if incumbent.tour is not None:
-            tails = network.families[incumbent.tour]
-            heads = np.roll(tails, -1)
-            distinct = np.sort(np.unique(tails * len(network) + heads, return_index=True)[1])
-            self._add(tails[distinct], heads[distinct])
-
-    @property
-    def cutoff(self) -> float:
-        """Costs are whole, so an LP value this high closes a node, with a little to spare for rounding."""
-        return self.gap - 1 + max(0.02, 1e-5 * self.program.unit)
-
-    def room(self, value: float) -> float:
-        """A guess at how far the optimum lies above an LP value, which holds up if the incumbent is poor."""
-        return max(min(self.gap - value, 0.3 * value), 1)
-
-    def solve(self, node: TreeNode) -> Generator[None, None, bool]:
+    def solve(self, lp: LpRelaxation, node: TreeNode) -> Generator[None, None, bool]:
         """Solve the LP and return True, or else close the node."""
-        program, failures, slices = self.program, 0, itertools.count(1)
-        while True:
+        fixing, simplex, failures = self._fixing, self._simplex, 0
+        for slices in itertools.count(1):
             yield
-            self._tighten()
-            if self._root.closing is not None or node.closing is not None:
+            if node.closing is not None:
                 return False
-            outcome = program.solve(math.inf if failures else self.cutoff)
-            if outcome is LpStatus.SOLVED and program.value < self.gap - 1:
+            outcome = simplex.solve(lp.program, math.inf if failures else fixing.cutoff, _SLICE)
+            if outcome is LpStatus.SOLVED and simplex.objective < fixing.gap - 1:
                 return True
             if outcome is LpStatus.UNFINISHED:
-                if next(slices) % 4 == 0:  # Any duals give a bound, and time may run out before the LP ends.
-                    self.price(node)
+                if slices * _SLICE > _PIVOTS_PER_ROW * lp.program.rows + 100 * _SLICE:
+                    break
+                if (
+                    slices % _SLICES_FOR_A_BOUND == 0
+                ):  # Any duals give one, and time may run out before the end.
+                    self.price(lp, node)
                 continue
-            priced = self._priced(outcome)
-            if priced is not None and priced.excess(self.gap) > 0:
+            priced = self._priced(lp, outcome)
+            if priced is not None and priced.excess(fixing.gap) > 0:
                 node.closing = priced.duals
                 return False
-            if priced is not None and self._add_cheapest(priced):
+            if priced is not None and self._add_cheapest(lp, priced):
                 continue
             if outcome is LpStatus.SOLVED:
                 return True
             if (failures := failures + 1) > 2:
-                raise LpFailure
-            if outcome is not LpStatus.CUT_OFF:
-                program.highs.clearSolver()
+                break
+            lp.program = lp.program.copy()  # Its factors and duals are then computed afresh.
+        raise LpFailure
 
-    def closing(self, outcome: LpStatus) -> Duals | None:
+    def closing(self, lp: LpRelaxation, outcome: LpStatus) -> Duals | None:
         """The proof that the LP's branchings leave no tour of interest, if its duals give one."""
-        priced = self._priced(outcome)
-        return priced.duals if priced is not None and priced.excess(self.gap) > 0 else None
+        priced = self._priced(lp, outcome)
+        return priced.duals if priced is not None and priced.excess(self._fixing.gap) > 0 else None
 
-    def price(self, node: TreeNode) -> PricedBound | None:
+    def price(self, lp: LpRelaxation, node: TreeNode) -> PricedBound | None:
         """Raise the node's bound by the LP's duals, and close it if that is enough."""
-        priced = self._priced(LpStatus.SOLVED)
+        priced = self._priced(lp, LpStatus.SOLVED)
         if priced is None:
             return None
         node.bound = max(node.bound, priced.bound)
-        if priced.excess(self.gap) > 0:
+        if priced.excess(self._fixing.gap) > 0:
             node.closing = priced.duals
-        elif node is self._root and (self._best is None or priced.value > self._best.value):
-            self._best = priced
-            # Each fixing costs the checker a pass over the arcs, so wait until the gap has halved.
-            if len(self.arcs) > 20 * len(self._network) and self.gap - priced.value < self._narrowed_at / 2:
-                self._narrow()
+        elif node.parent is None:
+            self._fixing.offer(priced)
         return priced
 
-    def widen(self, priced: PricedBound, point: LpSolution) -> int:
+    def widen(self, lp: LpRelaxation, priced: PricedBound, value: float) -> int:
         """Bring in the arcs that keep the bound below the LP's value, and count them."""
-        return self._add_cheapest(priced) if priced.value < point.value - self.room(point.value) / 100 else 0
+        return self._add_cheapest(lp, priced) if priced.value < value - self._fixing.room(value) / 100 else 0
 
-    def settle(self, point: LpSolution) -> None:
-        """Once the root is cut: rule out what its duals can, and keep only the columns that they favour."""
-        program, self._settled = self.program, True
-        extra = np.array(program.solution.col_dual) * program.unit
-        if len(extra) == len(program.costs):
-            program.keep_arcs(~(extra > self.room(point.value)))
-        self._narrow()
-
-    def _tighten(self) -> None:
-        """Make use of a better incumbent."""
-        gap = self._incumbent.cutoff - self._network.base
-        if gap >= self.gap:
-            return
-        self.gap = gap
-        if self._best is not None and self._best.excess(gap) > 0:
-            self._root.closing = self._best.duals
-            return
-        if self._settled:
-            self._narrow()
-        self.program.rescale(min(self.arcs.dearest, max(gap, 1)))
-
-    def _narrow(self) -> None:
-        """The checker narrows for the final gap, which drops no fewer arcs. So a repeat needs no record."""
-        best, done, program = self._best, self._root.fixings, self.program
-        if best is None:
-            return
-        self.arcs.narrow(best, self.gap)
-        self._narrowed_at = self.gap - best.value
-        program.work += self.arcs.work(best.duals)
-        if not done or done[-1] is not best.duals:
-            done.append(best.duals)
-        if self._settled:
-            kept = self.arcs.alive(program.tails, program.heads)
-            if self._network.symmetric:
-                kept |= self.arcs.alive(program.heads, program.tails)
-            program.keep_arcs(kept)
-
-    def _priced(self, outcome: LpStatus) -> PricedBound | None:
+    def _priced(self, lp: LpRelaxation, outcome: LpStatus) -> PricedBound | None:
         if outcome is LpStatus.FAILED:
             return None
-        duals = (rounded_ray if outcome is LpStatus.INFEASIBLE else rounded_duals)(self.program)
+        duals = rounded_ray(lp, self._simplex.ray) if outcome is LpStatus.INFEASIBLE else rounded_duals(lp)
         if duals is None:
             return None
-        self.program.work += 2e-4 + 1e-7 * len(self.program.costs) + self.arcs.work(duals)
-        return self.arcs.price(duals)
+        self.work += 1e-4 + 4e-7 * lp.program.rows + self._fixing.arcs.work(duals)
+        return self._fixing.arcs.price(duals)
 
-    def _add_cheapest(self, priced: PricedBound) -> int:
-        return self._add(np.arange(len(self._network)), priced.cheapest)
+    def _add_cheapest(self, lp: LpRelaxation, priced: PricedBound) -> int:
+        self.work += 1e-4 + 1e-7 * len(lp.tails) + 1e-6 * len(lp.rows)
+        return _add_allowed(lp, np.arange(len(lp.network)), priced.cheapest)
 
-    def _add(self, tails: Ints, heads: Ints) -> int:
-        allowed = self._network.weights[tails, heads] != FORBIDDEN
-        return self.program.add_arcs(tails[allowed], heads[allowed])
+
+def _add_allowed(lp: LpRelaxation, tails: Ints, heads: Ints) -> int:
+    allowed = lp.network.weights[tails, heads] != FORBIDDEN
+    return lp.add_arcs(tails[allowed], heads[allowed])

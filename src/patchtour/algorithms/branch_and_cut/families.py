@@ -51,6 +51,12 @@ class FamilyTable:
             self._arc_rows[tail, head] = row._replace(arc=(tail, head))
         return self._arc_rows[tail, head]
 
+    def arc_limits(self, tails: Ints, heads: Ints) -> Ints:
+        """The limits of the rows that count these columns."""
+        ends = self.sizes[tails], self.sizes[heads]
+        most = np.minimum(*ends) * (1 + self.symmetric * (ends[0] + ends[1] > 2))
+        return np.where(tails == heads, ends[0] - 1, most)
+
     @classmethod
     def merged(cls, weights: Ints, families: Ints, leaving: Ints, entering: Ints) -> "FamilyTable":
         """The table of these families of twins, with the dual prices of the nodes' assignment problem."""

@@ -1,184 +1,132 @@
-"""The linear program on HiGHS: some of the arcs as columns, the degree equations, and some rows.
+"""The linear program: some of the arcs as columns, the degree equations, and some rows.
 
-Nothing that it returns is trusted. Its solutions suggest cuts and branchings, and its duals suggest bounds.
+Nothing that comes of solving it is trusted. Its solutions suggest cuts and branchings, and its duals suggest
+bounds.
 """
 
-import enum
-import math
+import copy
 from collections.abc import Sequence
-from typing import Any
 
-import highspy
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.rows import Row, entries, packed
+from patchtour.algorithms.branch_and_cut.rows import UNDECIDED, Row, entries, packed
 from patchtour.algorithms.branch_and_cut.tree import Limits
+from patchtour.algorithms.simplex import Entries, LinearProgram
 from patchtour.model.numbers import Array, Ints
 
-_OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
-}
-_SLICE = 0.1
-"""The work that the simplex method does between two looks at the clock."""
-_COST_BITS = 22
-"""HiGHS's tolerances are absolute, so costs are scaled down to this size."""
+_PERTURBATION = 0.1
+"""Costs are lowered at random, by at most this much along a whole tour, so that the simplex meets no ties."""
 
 
 class LpFailure(Exception):
     """The LP has failed, or its answers do not hold up in exact arithmetic."""
 
 
-class LpStatus(enum.Enum):
-    SOLVED = enum.auto()
-    CUT_OFF = enum.auto()
-    INFEASIBLE = enum.auto()
-    UNFINISHED = enum.auto()
-    FAILED = enum.auto()
-
-
-_OUTCOMES = {
-    highspy.HighsModelStatus.kOptimal: LpStatus.SOLVED,
-    highspy.HighsModelStatus.kObjectiveBound: LpStatus.CUT_OFF,
-    highspy.HighsModelStatus.kInfeasible: LpStatus.INFEASIBLE,
-    highspy.HighsModelStatus.kIterationLimit: LpStatus.UNFINISHED,
-}
-
-
 class LpRelaxation:
     """Column k is the arc from `tails[k]` to `heads[k]`, or both ways where the network is symmetric.
 
-    `rows` follow the degree equations. A branching on one column is a bound on it, and needs no row.
+    `rows` follow the degree equations. A branching on one column is a bound on it, and needs no row. Edits
+    replace the lists and arrays here and never change them, so that copies can share them.
     """
 
     def __init__(self, network: FamilyTable) -> None:
-        self.network, self.unit, self.work = network, 1, 0.0
-        self.tails, self.heads, self.costs = np.zeros((3, 0), dtype=np.int64)
+        self.network, self.program = network, LinearProgram()
+        self.tails, self.heads, self.shifts, self.idle = np.zeros((4, 0), dtype=np.int64)
+        """For each row: what its form in the LP takes off it, and for how many rounds it has been slack."""
         self.rows: list[Row] = []
         self.limits: Limits = {}
-        self.columns: dict[tuple[int, int], int] = {}
-        self._places: dict[Row, int] = {}
-        self._solution: Any = None
-        self.highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self.highs.setOptionValue(option, value)
-        degrees = (2 * network.sizes if network.symmetric else np.tile(network.sizes, 2)).astype(float)
+        degrees = 2 * network.sizes if network.symmetric else np.tile(network.sizes, 2)
         self.degrees = len(degrees)
-        self.highs.addRows(self.degrees, degrees, degrees, *_sparse(self.degrees, *np.zeros((3, 0), int)))
+        self.program.add_rows(degrees, degrees, Entries.of())
+
+    def copy(self) -> "LpRelaxation":
+        twin = copy.copy(self)
+        twin.program = self.program.copy()
+        return twin
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that it holds."""
+        return int(self.program.table.nbytes * 1.3) + 16 * len(self.program.entries.value) + 2000
+
+    @property
+    def first_cut(self) -> int:
+        """The variable of the first of `rows`."""
+        return len(self.tails) + self.degrees
 
     def add_arcs(self, tails: Ints, heads: Ints) -> int:
         """Make columns of those that are none yet, and count them."""
-        network, known = self.network, len(self.columns)
+        network, count = self.network, len(self.network)
         if network.symmetric:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-        arcs = zip(tails.tolist(), heads.tolist(), strict=True)
-        fresh = dict.fromkeys(arc for arc in arcs if arc not in self.columns)
+        fresh = set((tails * count + heads).tolist()).difference((self.tails * count + self.heads).tolist())
         if not fresh:
             return 0
-        self.columns.update(zip(fresh, range(known, known + len(fresh)), strict=True))
-        tails, heads = np.array(list(fresh), dtype=np.int64).T.copy()
-        costs, each = network.costs(tails, heads), np.arange(len(fresh))
-        cuts = entries(packed(self.rows), tails, heads, len(network))
-        entered = heads + self.degrees - len(network)
+        keys = np.array(sorted(fresh))
+        tails, heads, each = keys // count, keys % count, np.arange(len(keys))
+        entered = heads + self.degrees - count
         apart = entered != tails
-        column = np.concatenate([each, each[apart], cuts.arc])
-        row = np.concatenate([tails, entered[apart], cuts.row + self.degrees])
-        value = np.concatenate([2 - apart, apart[apart], cuts.coefficient])
-        order = column.argsort(kind="stable")
-        matrix = _sparse(len(fresh), column[order], row[order], value[order])
-        self.highs.addCols(len(fresh), costs / self.unit, 0.0 * each, self.most(tails, heads), *matrix)
-        self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
-        self.costs = np.append(self.costs, costs)
-        self.work += 1e-4 + 2e-6 * len(fresh)
-        return len(fresh)
-
-    def most(self, tails: Any, heads: Any) -> Any:
-        """Upper bounds on columns. With all of them bounded, the dual simplex needs no first phase."""
-        sizes = self.network.sizes
-        if self.network.symmetric:
-            return np.where(sizes[tails] + sizes[heads] == 2, 1.0, 2.0 * (sizes[tails] + sizes[heads]))
-        return 1.0 * sizes[tails]
+        matrix = Entries.of(
+            *map(np.append, (tails, each, 2 - apart), (entered[apart], each[apart], apart[apart]))
+        )
+        if self.rows:
+            cuts = entries(packed(self.rows), tails, heads, network.sizes, network.symmetric, self.shifts)
+            matrix = matrix.joined(cuts._replace(row=cuts.row + self.degrees))
+        noise = (1 + keys * 0x9E3779B1 % 1021 / 1021) * (_PERTURBATION / 2 / network.visits)
+        self.program.add_columns(
+            network.costs(tails, heads) - noise, network.arc_limits(tails, heads), matrix
+        )
+        self.tails, self.heads = np.concatenate([self.tails, tails]), np.concatenate([self.heads, heads])
+        return len(keys)
 
     def add_rows(self, rows: Sequence[Row]) -> int:
-        rows = [row for row in dict.fromkeys(rows) if row not in self._places]
-        if rows:
-            matrix = _sparse(len(rows), *entries(packed(rows), self.tails, self.heads, len(self.network)))
-            most = np.array([row.limit for row in rows], dtype=float)
-            self.highs.addRows(len(rows), most - math.inf, most, *matrix)
-            self._places.update(zip(rows, range(len(self.rows), len(self.rows) + len(rows)), strict=True))
-            self.rows += rows
-            self.work += 1e-4 + 4e-9 * len(rows) * len(self.tails)
+        held, network = set(self.rows if rows else ()), self.network
+        if rows := [row for row in dict.fromkeys(rows) if row not in held]:
+            added, shifts = packed(rows), np.full(len(rows), UNDECIDED)
+            matrix = entries(added, self.tails, self.heads, network.sizes, network.symmetric, shifts)
+            self.program.add_rows(-1 - shifts, added.limits - shifts, matrix)
+            self.rows = self.rows + rows
+            self.shifts, self.idle = (
+                np.concatenate([self.shifts, shifts]),
+                np.concatenate([self.idle, 0 * shifts]),
+            )
         return len(rows)
 
-    def keep_arcs(self, kept: Array) -> None:
-        """Drop the other columns, except those that a branching in force rests on."""
-        kept[[self.columns[row.arc] for row in self.limits if row.arc is not None]] = True
-        if kept.all() or not kept.any():
+    def drop(self, variables: Array) -> None:
+        """Drop these columns and rows, but for those that the basis or a branching in force rests on."""
+        columns, first, kept = len(self.tails), self.first_cut, ~variables
+        basic = self.program.basic
+        kept[:columns] |= basic[:columns]
+        kept[columns:] |= ~basic[columns:]
+        kept[[self._variable(row) for row in self.limits]] = True
+        if kept.all():
             return
-        gone = np.flatnonzero(~kept).astype(np.int32)
-        self.highs.deleteCols(len(gone), gone)
-        self.tails, self.heads, self.costs = self.tails[kept], self.heads[kept], self.costs[kept]
-        arcs = zip(self.tails.tolist(), self.heads.tolist(), strict=True)
-        self.columns = {arc: column for column, arc in enumerate(arcs)}
-
-    def keep_rows(self, kept: Array) -> None:
-        gone = (np.flatnonzero(~kept) + self.degrees).astype(np.int32)
-        self.highs.deleteRows(len(gone), gone)
-        self.rows = [row for row, keep in zip(self.rows, kept.tolist(), strict=True) if keep]
-        self._places = {row: place for place, row in enumerate(self.rows)}
+        self.program.keep(kept)
+        self.tails, self.heads = self.tails[kept[:columns]], self.heads[kept[:columns]]
+        self.rows = [row for row, keep in zip(self.rows, kept[first:].tolist(), strict=True) if keep]
+        self.shifts, self.idle = self.shifts[kept[first:]], self.idle[kept[first:]]
 
     def restrict(self, limits: Limits) -> None:
         """Put these branchings in force, and no others."""
         changed = [row for row in self.limits | limits if self.limits.get(row) != limits.get(row)]
         self.add_rows([row for row in changed if row.arc is None])
         for row in changed:
-            least, most = limits.get(row, (-math.inf, row.limit))
-            if row.arc is None:
-                self.highs.changeRowBounds(self.degrees + self._places[row], least, most)
-                continue
-            if row.arc not in self.columns:
-                self.add_arcs(*np.array(row.arc)[:, None])
-            upper = most if most < row.limit else float(self.most(*row.arc))
-            self.highs.changeColBounds(self.columns[row.arc], max(least, 0), upper)
+            self.bound(row, *limits.get(row, (-1, row.limit)))
         self.limits = limits
 
-    def rescale(self, largest: int) -> None:
-        """Choose the unit for costs up to this size."""
-        unit = 1 << max(largest.bit_length() - _COST_BITS, 0)
-        if unit != self.unit:
-            self.unit, count = unit, len(self.costs)
-            self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), self.costs / unit)
+    def bound(self, row: Row, least: int, most: int) -> None:
+        variable = self._variable(row)
+        if row.arc is None:
+            shift = self.shifts[variable - self.first_cut]
+            self.program.set_bounds(variable, least - shift, most - shift)
+        else:
+            self.program.set_bounds(variable, max(least, 0), most)
 
-    def solve(self, cutoff: float, iterations: int | None = None) -> LpStatus:
-        """Run the dual simplex until it ends or passes the cutoff, for some iterations or a slice of work."""
-        # Work is seconds by a rough model. It is counted and not timed, so that a run repeats.
-        rows, nonzeros = self.degrees + len(self.rows), self.highs.getNumNz()
-        each = 6e-6 + 2e-8 * rows + 1e-9 * nonzeros
-        self.highs.setOptionValue("objective_bound", cutoff / self.unit)
-        self.highs.setOptionValue("simplex_iteration_limit", iterations or int(_SLICE / each) + 20)
-        self.highs.run()
-        self.work += 1e-4 + 3e-7 * rows + 5e-7 * len(self.costs) + 8e-8 * nonzeros
-        self.work += each * max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self._solution = None
-        return _OUTCOMES.get(self.highs.getModelStatus(), LpStatus.FAILED)
-
-    @property
-    def solution(self) -> Any:
-        """That of the last solve. Each of its vectors is copied whenever it is read."""
-        if self._solution is None:
-            self._solution = self.highs.getSolution()
-        return self._solution
-
-    @property
-    def value(self) -> float:
-        return float(self.highs.getObjectiveValue()) * self.unit
-
-
-def _sparse(lines: int, line: Ints, index: Ints, value: Ints) -> tuple[int, Array, Array, Array]:
-    """Entries in order of their line, as HiGHS takes them."""
-    starts = line.searchsorted(np.arange(lines))
-    return len(line), starts.astype(np.int32), index.astype(np.int32), value.astype(float)
+    def _variable(self, row: Row) -> int:
+        if row.arc is None:
+            return self.first_cut + self.rows.index(row)
+        found = ((self.tails == row.arc[0]) & (self.heads == row.arc[1])).nonzero()[0]
+        if not len(found):
+            self.add_arcs(*np.array(row.arc)[:, None])
+        return int(found[0]) if len(found) else len(self.tails) - 1

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from patchtour.algorithms.branch_and_cut.cuts.subtours import LaminarFamily, SupportGraph, laminar_family
+from patchtour.algorithms.branch_and_cut.cuts.subtours import LaminarFamily, laminar_family
 from patchtour.algorithms.branch_and_cut.lp import LpFailure, LpRelaxation
+from patchtour.algorithms.branch_and_cut.rows import SupportGraph
 from patchtour.model.numbers import Array
 
 
@@ -14,20 +13,16 @@ class LpSolution(NamedTuple):
     support: SupportGraph
     laminar: LaminarFamily
     slack: Array
-    """How far each of the LP's rows is from its limit."""
+    """How far each of the LP's rows is from its upper bound."""
     whole: bool
 
     @classmethod
-    def of(cls, program: LpRelaxation) -> "LpSolution":
-        network = program.network
-        flow, of_rows = np.array(program.solution.col_value), program.solution.row_value
-        if len(flow) != len(program.costs) or len(of_rows) != program.degrees + len(program.rows):
+    def of(cls, lp: LpRelaxation, value: float) -> "LpSolution":
+        values, first = lp.program.values, lp.first_cut
+        used = (values[: len(lp.tails)] > 1e-6).nonzero()[0]
+        support = SupportGraph(lp.tails[used], lp.heads[used], values[used])
+        if not abs(support.flow.sum() - lp.network.visits) < 0.01:
             raise LpFailure
-        used = (flow > 1e-6).nonzero()[0]
-        support = SupportGraph(program.tails[used], program.heads[used], flow[used])
-        if not abs(support.flow.sum() - network.visits) < 0.01:
-            raise LpFailure
-        slack = [row.limit for row in program.rows] - np.array(of_rows[program.degrees :])
-        whole = not (abs(support.flow - support.flow.round()) > 1e-5).any()
-        program.work += 2e-4 + 1e-6 * len(used) + 5e-8 * len(flow)
-        return cls(program.value, support, laminar_family(support, len(network)), slack, whole)
+        whole = abs(support.flow - support.flow.round()).max() < 1e-5
+        slack = lp.program.upper[first:] - values[first:]
+        return cls(value, support, laminar_family(support, len(lp.network)), slack, whole)

@@ -21,7 +21,7 @@ _SLICE = 1 << 19
 
 
 class Duals(NamedTuple):
-    """Prices for entering each family and multipliers of rows, in units of 1/scale.
+    """Prices for entering each family, and multipliers of rows and of single columns, in units of 1/scale.
 
     A positive multiplier rests on the row's upper limit, and a negative one on its lower limit;
     `allowance` is the sum of those products. With a scale of 0, the duals prove that there is no tour.
@@ -31,7 +31,15 @@ class Duals(NamedTuple):
     prices: Ints
     rows: list[Row]
     multipliers: Ints
+    arcs: Ints
+    """The tails, the heads and the multipliers of the columns."""
     allowance: int
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that it holds. Its rows are shared with other bounds, so a tenth is counted."""
+        words = sum([len(row.words) for row in self.rows])
+        return 700 + self.prices.nbytes + self.arcs.nbytes + 32 * len(self.rows) + words // 10
 
 
 class PricedBound(NamedTuple):
@@ -67,7 +75,7 @@ class LiveArcs:
     """The live arcs, in slices that each take a moment to price."""
 
     def __init__(self, network: FamilyTable, gap: int, clock: Clock) -> None:
-        self._sizes, self._clock = network.sizes.tolist(), clock
+        self._sizes, self._symmetric, self._clock = network.sizes.tolist(), network.symmetric, clock
         self._slices: list[_Slice] = []
         count = len(network)
         for first in range(0, count, step := max(1, _SLICE // count)):
@@ -77,8 +85,6 @@ class LiveArcs:
             live = np.flatnonzero((weights != FORBIDDEN).ravel() & (costs < min(gap, 2**63 - 1)))
             begin = live.searchsorted(np.arange(len(weights) + 1) * count)
             self._slices.append(_Slice(first, begin, (live % count).astype(np.uint16), costs[live]))
-        self._reduced = np.empty(max(len(part.head) for part in self._slices), dtype=np.int64)
-        self._spread = np.zeros(count, dtype=np.int64)
 
     def __len__(self) -> int:
         return sum(len(part.head) for part in self._slices)
@@ -89,8 +95,8 @@ class LiveArcs:
 
     def work(self, duals: Duals) -> float:
         """Roughly the seconds that a pass takes."""
-        touched = sum(len(row.words) for row in duals.rows) / len(self._sizes)
-        return len(self) * (3 + 1.5 * touched) * 1e-9
+        touched = sum([len(row.words) for row in duals.rows]) // 8 / len(self._sizes)
+        return (len(self) * (3 + 1.5 * touched) + 5 * touched * len(self._sizes)) * 1e-9
 
     def alive(self, tails: Ints, heads: Ints) -> Array:
         count, found = len(self._sizes), np.zeros(len(tails), dtype=bool)
@@ -132,11 +138,12 @@ class LiveArcs:
             )
 
     def _passes(self, duals: Duals, least: Ints, cheapest: Ints) -> Iterator[Ints]:
-        rows = packed(duals.rows)
+        rows, spread = packed(duals.rows), np.zeros(len(self._sizes), dtype=np.int64)
         for part in self._slices:
             self._clock.check()
-            reduced = self._reduced[: len(part.head)]
-            _reduce(part, duals.scale, duals.prices, rows, duals.multipliers, self._spread, reduced)
+            reduced = np.empty(len(part.head), dtype=np.int64)
+            _reduce(part, duals.scale, duals.prices, rows, duals.multipliers, spread, reduced)
+            _add_to_arcs(part, duals.arcs, self._symmetric, reduced)
             _take_least(part, reduced, least, cheapest)
             yield reduced
 
@@ -157,6 +164,16 @@ def _reduce(
                 for arc in range(np.uint64(part.begin[tail]), np.uint64(part.begin[tail + 1])):
                     reduced[arc] += multipliers[row] * coefficient(word, spread[part.head[arc]])
         spread_out(rows, row, spread, nothing)
+
+
+@kernel
+def _add_to_arcs(part: _Slice, arcs: Ints, both_ways: bool, reduced: Ints) -> None:
+    for at in range(arcs.shape[1]):
+        for way in range(1 + (both_ways and arcs[0, at] != arcs[1, at])):
+            tail, head = arcs[way, at] - part.first, arcs[1 - way, at]
+            if 0 <= tail < len(part.begin) - 1:
+                for arc in range(np.uint64(part.begin[tail]), np.uint64(part.begin[tail + 1])):
+                    reduced[arc] += arcs[2, at] * (part.head[arc] == head)
 
 
 @kernel

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchtour.algorithms.simplex import Entries
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernel import inlined, kernel
 
 MOST_BLOCKS = 23
 """A row holds a word for each family that it touches: the family, the blocks it is left by and entered by."""
@@ -68,40 +69,58 @@ def between(tails: Sequence[int], heads: Sequence[int], sizes: Ints, both_ways: 
     return Row(np.array(words).tobytes(), most * (1 + both_ways))
 
 
-class Entries(NamedTuple):
-    """A sparse matrix, row after row."""
+class SupportGraph(NamedTuple):
+    """The arcs that an LP solution uses, and how much."""
 
-    row: Ints
-    arc: Ints
-    coefficient: Ints
+    tails: Ints
+    heads: Ints
+    flow: Array
 
 
-def entries(rows: PackedRows, tails: Ints, heads: Ints, families: int) -> Entries:
-    """The coefficients of the rows on some arcs."""
-    room, spread = 8 * len(rows.words) + len(tails), np.zeros(families, dtype=np.int64)
+def counts(rows: PackedRows, support: SupportGraph, families: int) -> Array:
+    """What each row comes to."""
+    found = np.empty(len(rows.limits))
+    _count(rows, support, np.zeros(families, dtype=np.int64), found)
+    return found
+
+
+UNDECIDED = -1
+
+
+def entries(
+    rows: PackedRows, tails: Ints, heads: Ints, sizes: Ints, both_ways: bool, shifts: Ints
+) -> Entries:
+    """The coefficients of the rows on some arcs, each row in the sparser of two forms.
+
+    A row may have degree equations taken from it, so that an arc between families with equal words gets 0.
+    For a subtour constraint, that counts the arcs that leave the set in place of those inside. Its entry in
+    `shifts` is then what that takes off the row, and else 0. This chooses the form of any that is
+    `UNDECIDED`.
+    """
+    room, spread = 4 * len(rows.words) + 2 * len(tails), np.zeros((2, len(sizes)), dtype=np.int64)
+    touched = np.empty(len(tails) + 1, dtype=np.uint32)
     while True:
-        found = np.empty((3, room), dtype=np.int64)
-        count = _list_entries(rows, tails, heads, spread, found)
-        if count <= room:
-            return Entries(found[0, :count], found[1, :count], found[2, :count])
-        room = count
+        found = Entries(np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room))
+        count = _list_entries(rows, tails, heads, sizes, both_ways, shifts, spread, touched, found)
+        if count >= 0:
+            return Entries(found.row[:count], found.column[:count], found.value[:count])
+        room *= 3
 
 
-def counts(rows: PackedRows, tails: Ints, heads: Ints, flow: Array, families: int) -> Array:
-    """What each row comes to, for some flow on some arcs."""
-    found = entries(rows, tails, heads, families)
-    return np.bincount(found.row, found.coefficient * flow[found.arc], len(rows.limits))
+@inlined
+def bit_count(word: int) -> int:
+    count = 0
+    while word:  # The compiler makes one instruction of this loop.
+        word, count = word & (word - 1), count + 1
+    return count
 
 
-@subkernel
+@inlined
 def coefficient(tail_word: int, head_word: int) -> int:
-    holding, count = (tail_word >> LEFT) & (head_word >> ENTERED) & BLOCKS, 0
-    while holding:  # The compiler makes one instruction of this loop.
-        holding, count = holding & (holding - 1), count + 1
-    return count >> 1
+    return bit_count((tail_word >> LEFT) & (head_word >> ENTERED) & BLOCKS) >> 1
 
 
-@subkernel
+@inlined
 def spread_out(rows: PackedRows, row: int, spread: Ints, keep: np.int64) -> None:
     """Put a row's words at their families' places, masked by `keep`: -1 writes them and 0 wipes them."""
     for at in range(rows.begin[row], rows.begin[row + 1]):
@@ -109,14 +128,51 @@ def spread_out(rows: PackedRows, row: int, spread: Ints, keep: np.int64) -> None
 
 
 @kernel
-def _list_entries(rows: PackedRows, tails: Ints, heads: Ints, spread: Ints, found: Ints) -> int:
-    count, everything, nothing = 0, np.int64(-1), np.int64(0)
-    for row in range(len(rows.limits)):
-        spread_out(rows, row, spread, everything)
+def _count(rows: PackedRows, support: SupportGraph, spread: Ints, found: Array) -> None:
+    tails, heads, flow = support
+    for row in range(len(found)):
+        spread_out(rows, row, spread, np.int64(-1))
+        total = 0.0
+        for arc in range(len(flow)):
+            total += flow[arc] * coefficient(spread[np.uint64(tails[arc])], spread[np.uint64(heads[arc])])
+        found[row] = total
+        spread_out(rows, row, spread, np.int64(0))
+
+
+@kernel
+def _list_entries(
+    rows: PackedRows,
+    tails: Ints,
+    heads: Ints,
+    sizes: Ints,
+    both_ways: bool,
+    shifts: Ints,
+    spread: Ints,
+    touched: Array,
+    found: Entries,
+) -> int:
+    """Returns their number, or -1 if `found` is too small."""
+    words, own, count = spread[0], spread[1], 0
+    for row in range(len(shifts)):
+        shift = listed = saved = 0
+        for word in rows.words[rows.begin[row] : rows.begin[row + 1]]:
+            words[word & FAMILY], own[word & FAMILY] = word, coefficient(word, word)
+            shift += own[word & FAMILY] * sizes[word & FAMILY]
         for arc in range(len(tails)):
-            value = coefficient(spread[np.uint64(tails[arc])], spread[np.uint64(heads[arc])])
-            if value and count < found.shape[1]:
-                found[0, count], found[1, count], found[2, count] = row, arc, value
-            count += value > 0
-        spread_out(rows, row, spread, nothing)
-    return count
+            touched[listed] = arc
+            listed += (words[np.uint64(tails[arc])] | words[np.uint64(heads[arc])]) != 0
+        for writing in range(0 if shifts[row] == UNDECIDED else 1, 2):
+            for at in range(listed):
+                tail, head = np.uint64(tails[touched[at]]), np.uint64(heads[touched[at]])
+                plain = 2 * coefficient(words[tail], words[head])
+                shifted = plain - own[tail] - own[head if both_ways else tail]
+                saved += np.int64(plain != 0) - (shifted != 0)
+                if writing and count < len(found.row):
+                    value = shifted if shifts[row] else plain
+                    found.row[count], found.column[count], found.value[count] = row, touched[at], value / 2
+                    count += value != 0
+            if not writing:
+                shifts[row] = shift if saved > 0 else 0
+        for word in rows.words[rows.begin[row] : rows.begin[row + 1]]:
+            words[word & FAMILY] = own[word & FAMILY] = 0
+    return count if count < len(found.row) else -1

@@ -1,129 +1,106 @@
-"""Branch-and-cut. It runs as a generator, which pauses before every LP so that its caller keeps the clock."""
+"""Branch-and-cut in rounds. Two workers each do a share of work, and then exchange what they have found.
+
+Within a round neither sees the other, so the result is the same on one thread as on two.
+"""
 
 import heapq
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Callable
+from functools import partial
 
-import numpy as np
-
-from patchtour.algorithms.branch_and_cut.branching import Brancher
-from patchtour.algorithms.branch_and_cut.column_generation import ColumnGeneration
+from patchtour.algorithms.branch_and_cut.branching import Pseudocosts
+from patchtour.algorithms.branch_and_cut.column_generation import first_lp
+from patchtour.algorithms.branch_and_cut.cuts.pool import CutPool
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.lp import LpFailure
-from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
-from patchtour.algorithms.branch_and_cut.separation import Separator
+from patchtour.algorithms.branch_and_cut.fixing import RootFixing
+from patchtour.algorithms.branch_and_cut.rounding import rounded_tour
 from patchtour.algorithms.branch_and_cut.tree import TreeNode, tree_certificate
+from patchtour.algorithms.branch_and_cut.worker import OpenNode, TreeWorker
 from patchtour.algorithms.common.incumbent import Incumbent
 from patchtour.model.certificates.matrix import BranchTree
+from patchtour.model.numbers import Ints
 from patchtour.runtime.clock import Clock
 
-_ROOT_ROUNDS = 20
-"""Of looking for {0, 1/2}-cuts. Other nodes have one."""
-_TAILING_OFF = 0.005
-"""Three rounds of cuts that close less of the gap than this share are the last."""
-_DIVE = 0.3
-"""A child is taken next unless it is worse than the best open node by this share of the gap."""
+WORKERS = 2
+TREE_BUDGET = 256 * 2**20
+"""The bytes of nodes and their bounds at which the search gives up."""
+LP_BUDGET = 128 * 2**20
+"""The bytes of LPs that open nodes may keep. A node without one starts from its worker's last."""
+_DEALT = 16
+"""The most open nodes that a worker is given for a round."""
 
 
 class BranchAndCut:
-    """Once `steps` has run out, the tree under `root` shows that no tour is below the incumbent's cutoff."""
+    """Once it `is_finished`, the tree under `root` shows that no tour is below the incumbent's cutoff."""
 
     def __init__(self, network: FamilyTable, incumbent: Incumbent, clock: Clock) -> None:
-        self._network, self._incumbent, self.root = network, incumbent, TreeNode()
-        self._relaxation = ColumnGeneration(network, incumbent, self.root, clock)
-        self._program = self._relaxation.program
-        self._cuts = Separator(self._program)
-        self._brancher = Brancher(self._program, self._relaxation.closing)
-        self._open: list[tuple[float, int, TreeNode]] = []
-        self._numbers = itertools.count()
-        self._current = self.root
+        self._network, self._incumbent, self._clock, self.root = network, incumbent, clock, TreeNode()
+        self._fixing = RootFixing(network, incumbent.cutoff - network.base, self.root, clock)
+        self._pool, self._history = CutPool(), Pseudocosts()
+        shared = self._fixing, first_lp(self._fixing, incumbent.tour), self._pool, self._history
+        self._workers = [TreeWorker(*shared, itertools.count(-1 - k, -WORKERS)) for k in range(WORKERS)]
+        self._open = [OpenNode(0, 0, self.root, None)]
+        self._kept = 0
+        """The bytes of the LPs in `_open`."""
 
     @property
     def work(self) -> float:
-        """Roughly the seconds used so far."""
-        return self._program.work
+        """Roughly the seconds of one core that it has used so far."""
+        return self._fixing.work + sum(worker.work for worker in self._workers)
 
     @property
     def cuts(self) -> int:
-        return len(self._program.rows)
+        return len(self._workers[0].lp.rows)
 
     @property
     def bound(self) -> int:
         """No tour weighs less, unless it is the incumbent."""
-        return self._network.base + min([self._current.bound, *(node.bound for _, _, node in self._open)])
+        held = [each for worker in self._workers for each in (worker.current, *worker.open) if each]
+        return self._network.base + min((each.node.bound for each in held + self._open), default=0)
 
     @property
     def has_branched(self) -> bool:
         return bool(self.root.children)
 
+    @property
+    def is_finished(self) -> bool:
+        self._fixing.tighten(self._incumbent.cutoff - self._network.base)
+        return self.root.closing is not None or not (self._open or any(w.is_busy for w in self._workers))
+
+    @property
+    def is_out_of_memory(self) -> bool:
+        return sum(worker.tree_size for worker in self._workers) > TREE_BUDGET
+
     def certificate(self, exponent: int) -> BranchTree:
         """The finished tree, as the proof that no tour is below the incumbent's cutoff."""
         return tree_certificate(self.root, self._network, exponent, self._incumbent.cutoff)
 
-    def steps(self) -> Iterator[None]:
-        if (point := (yield from self._cut(self.root, _ROOT_ROUNDS))) is None:
-            return
-        self._relaxation.settle(point)
-        rounds = 0
-        while True:
-            point = yield from self._cut(self._current, rounds)
-            children = [] if point is None else (yield from self._branch(self._current, point))
-            if self.root.closing is not None or not (children or self._open):
-                return
-            self._current, rounds = self._next(children), 1
-
-    def _cut(self, node: TreeNode, rounds: int) -> Generator[None, None, LpSolution | None]:
-        """Add cuts and arcs while they pay. Returns the point to branch at, or None if the node is closed."""
-        relaxation, program, cuts = self._relaxation, self._program, self._cuts
-        program.restrict(node.limits())
-        values = []
-        while (yield from relaxation.solve(node)):
-            point = LpSolution.of(program)
-            values.append(point.value)
-            rows = cuts.subtours(point)
-            if point.whole and not rows:
-                self._take(point)
-                continue
-            priced = relaxation.price(node) if node is self.root or not rows else None
-            if node.closing is not None:
-                break
-            tailing = len(values) > 3 and values[-1] - values[-4] < _TAILING_OFF * relaxation.room(values[-4])
-            if not rows and not tailing:
-                rows = cuts.pooled(point)
-                if not rows and rounds:
-                    rows, rounds = cuts.zero_half(point), rounds - 1
-            cuts.retire(point)
-            arcs = relaxation.widen(priced, point) if priced else 0
-            if not arcs + program.add_rows(rows):
-                if point.whole:
-                    raise LpFailure
-                return point
+    def rounded_tour(self) -> Ints | None:
+        """One that follows an LP solution that has not been rounded yet."""
+        for worker in self._workers:
+            if (support := worker.support) is not None:
+                worker.support = None
+                return rounded_tour(self._network, support)
         return None
 
-    def _take(self, point: LpSolution) -> None:
-        """The LP's solution is a tour, which must beat the incumbent or the node would have been closed."""
-        before, (tails, heads, flow) = self._incumbent.cutoff, point.support
-        tour = self._network.tour(tails, heads, flow.round().astype(np.int64))
-        if tour is not None:
-            self._incumbent.offer(tour, "branch-and-cut")
-        if self._incumbent.cutoff >= before:
-            raise LpFailure
+    def tasks(self, work: float) -> list[Callable[[], None]]:
+        """A round, in which each task does about this much work. They may run at the same time."""
+        idle_first = sorted(self._workers, key=lambda worker: worker.is_busy)
+        for worker in (idle_first * _DEALT)[: len(self._open)]:
+            heapq.heappush(worker.open, dealt := heapq.heappop(self._open))
+            self._kept -= dealt.start.size if dealt.start else 0
+        for worker in self._workers:
+            worker.keeps_lps = self._kept < LP_BUDGET
+        return [partial(worker.advance, work, self._clock) for worker in self._workers if worker.is_busy]
 
-    def _branch(
-        self, node: TreeNode, point: LpSolution
-    ) -> Generator[None, None, list[tuple[float, TreeNode]]]:
-        """The children that are still open, each with an estimate of its bound."""
-        choice = yield from self._brancher.choose(point, self._relaxation.cutoff)
-        children = node.branch(choice.row, choice.split)
-        for child, closing in zip(children, choice.closings, strict=True):
-            child.closing = closing
-        return [pair for pair in zip(choice.values, children, strict=True) if pair[1].closing is None]
-
-    def _next(self, children: list[tuple[float, TreeNode]]) -> TreeNode:
-        """Go on down while that is nearly as promising as anything, since the LP then changes least."""
-        entries = sorted((value, -next(self._numbers), child) for value, child in children)
-        lowest = min(value for value, _, _ in entries + self._open[:1])
-        diving = bool(entries) and entries[0][0] <= lowest + _DIVE * self._relaxation.room(lowest)
-        for entry in entries[diving:]:
-            heapq.heappush(self._open, entry)
-        return entries[0][2] if diving else heapq.heappop(self._open)[2]
+    def exchange(self) -> None:
+        """End a round."""
+        for worker in self._workers:
+            if worker.tour is not None:
+                self._incumbent.offer(worker.tour, "branch-and-cut")
+            self._pool.add(worker.separator.used)
+            self._history.update(worker.brancher.learnt)
+            for each in worker.open:
+                heapq.heappush(self._open, each)
+                self._kept += each.start.size if each.start else 0
+            worker.tour, worker.open, worker.separator.used, worker.brancher.learnt = None, [], [], {}

@@ -2,73 +2,89 @@
 
 import numpy as np
 
+from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace
+from patchtour.algorithms.branch_and_cut.cuts.pool import CutPool
+from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets
 from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
+from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.lp import LpRelaxation
 from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
-from patchtour.algorithms.branch_and_cut.rows import Row, counts, packed
+from patchtour.algorithms.branch_and_cut.rows import FAMILY, Row, counts, packed
 
 _MOST_SUBTOURS = 800
-_MOST_HALF_SUMS = 30
-"""In one round."""
+_MOST_HALF_SUMS = 50
+"""In one round. A large table may have one for every six families."""
+_FAMILIES_PER_ATTEMPT, _MOST_ATTEMPTS = 300, 4
+_NOISE = 0.3
 _SUBTOUR_MARGIN = 0.02
-_HALF_SUM_MARGIN = 0.1
+_HALF_SUM_MARGIN = 0.05
 """A cut that is violated by less is not worth its row."""
-_NEARLY_TIGHT = 0.35
+_NEARLY_TIGHT = 0.6
 """The most slack that a subtour constraint may have, to go into a {0, 1/2}-cut."""
-_IDLE_ROUNDS = 3
-_POOL = 500
+_IDLE_ROUNDS = 2
 _MOST_FAMILIES = 4000
 """Elimination takes cubic time, and beyond this size one round would keep the clock waiting."""
 
 
 class Separator:
-    def __init__(self, program: LpRelaxation) -> None:
-        self._program, self._network = program, program.network
-        self._idle: dict[Row, int] = {}
-        self._pool: dict[Row, None] = {}
-        """Retired {0, 1/2}-cuts, the oldest first. Subtour constraints are quicker to find again."""
+    """It only reads the pool. The cuts that it has `used` go in between two rounds of the search."""
+
+    def __init__(self, network: FamilyTable, pool: CutPool) -> None:
+        self._network, self._pool, self.work = network, pool, 0.0
+        self.used: list[Row] = []
+        self._most = max(_MOST_HALF_SUMS, len(network) // 6)
+        self._random = np.random.default_rng(0)
 
     def subtours(self, point: LpSolution) -> list[Row]:
         found = point.laminar.violated(_SUBTOUR_MARGIN)[:_MOST_SUBTOURS]
+        arcs = len(point.support.flow)
+        self.work += 1.5e-4 + 5e-7 * arcs + 1.5e-8 * min(arcs - len(self._network), 500) ** 2
         return point.laminar.rows(found, self._network.sizes).unpacked(are_sets=True) if len(found) else []
 
     def pooled(self, point: LpSolution) -> list[Row]:
-        if not self._pool:
+        pool = self._pool
+        if not pool.rows:
             return []
-        rows = list(self._pool)
-        pool = packed(rows)
-        excess = counts(pool, *point.support, len(self._network)) - pool.limits
-        self._program.work += 5e-9 * len(rows) * len(point.support.flow)
-        worst = (-excess).argsort(kind="stable")[:_MOST_HALF_SUMS]
-        violated = [rows[at] for at in worst[excess[worst] > _HALF_SUM_MARGIN].tolist()]
-        for row in violated:
-            del self._pool[row]
+        excess = counts(pool.packed, point.support, len(self._network)) - pool.packed.limits
+        self.work += 4e-5 + 1.3e-9 * len(pool.rows) * len(point.support.flow)
+        worst = (-excess).argsort(kind="stable")[: self._most]
+        violated = [pool.rows[at] for at in worst[excess[worst] > _HALF_SUM_MARGIN].tolist()]
+        self.used += violated
         return violated
 
-    def zero_half(self, point: LpSolution) -> list[Row]:
-        network, laminar = self._network, point.laminar
+    def zero_half(self, lp: LpRelaxation, point: LpSolution) -> list[Row]:
+        network, support = self._network, point.support
         if len(network) > _MOST_FAMILIES:
             return []
+        sets, found = self._nearly_tight(lp, point), list[Row]()
+        self.work += 1e-4 + 4e-7 * len(network)
+        for attempt in range(min(1 + len(network) // _FAMILIES_PER_ATTEMPT, _MOST_ATTEMPTS)):
+            # Another order of the arcs leads to other cuts.
+            noise = self._random.random(len(support.flow)) * _NOISE if attempt else 0
+            space = CycleSpace.of(network, support, (noise - support.flow).argsort(kind="stable"))
+            found += zero_half_cuts(space, network.sizes, sets, self._most - len(found), _HALF_SUM_MARGIN)
+            self.work += 1e-4 + len(sets.begin) * (2.5e-7 + 2e-9 * len(space.weights))
+            if len(found := list(dict.fromkeys(found))) >= self._most // 3:
+                break
+        self.used += found
+        return found
+
+    def _nearly_tight(self, lp: LpRelaxation, point: LpSolution) -> Sets:
+        """The ends of heavy arcs, sets that the search for subtours met, and sets in the LP."""
+        network, laminar, (tails, heads, flow) = self._network, point.laminar, point.support
+        heavy = (flow > 0.51) & (network.sizes[tails] + network.sizes[heads] == 2) & (tails != heads)
+        pairs = np.array([tails[heavy], heads[heavy]]).T.ravel()
+        ends = np.arange(0, len(pairs) + 1, 2)
         tight = (laminar.crossing < 2 + 2 * _NEARLY_TIGHT) & laminar.proper
         tight[: len(network)] &= network.sizes > 1
-        sets = laminar.rows(tight.nonzero()[0], network.sizes).unpacked(are_sets=True)
-        held = zip(self._program.rows, point.slack.tolist(), strict=True)
-        sets += [row for row, slack in held if row.is_set and slack < _NEARLY_TIGHT]
-        distinct = sorted(dict.fromkeys(sets), key=lambda row: row.limit)
-        self._program.work += 4e-4 + 2e-6 * len(sets) + 1e-8 * len(network) ** 2
-        return zero_half_cuts(network, point.support, packed(distinct), _MOST_HALF_SUMS, _HALF_SUM_MARGIN)
+        sets = Sets(pairs, ends[:-1], ends[1:]).joined(laminar.sets(tight.nonzero()[0]))
+        slack = zip(lp.rows, point.slack.tolist(), strict=True)
+        held = packed([row for row, room in slack if row.is_set and room < _NEARLY_TIGHT])
+        return sets.joined(Sets(held.words & FAMILY, held.begin[:-1], held.begin[1:]))
 
-    def retire(self, point: LpSolution) -> None:
+    def retire(self, lp: LpRelaxation, point: LpSolution) -> None:
         """Count another round for each slack row, and drop those that have long been slack, many at once."""
-        program = self._program
-        self._idle = {
-            row: self._idle.get(row, 0) + 1
-            for row, slack in zip(program.rows, point.slack.tolist(), strict=True)
-            if slack > 1e-4 and row not in program.limits
-        }
-        stale = [row for row, rounds in self._idle.items() if rounds >= _IDLE_ROUNDS]
-        if len(stale) > 5 + len(program.rows) // 8:
-            self._pool.update((row, None) for row in stale if not row.is_set)
-            for row in list(self._pool)[:-_POOL]:
-                del self._pool[row]
-            program.keep_rows(np.array([self._idle.get(row, 0) < _IDLE_ROUNDS for row in program.rows]))
+        self.work += 5e-5 + 1e-8 * len(lp.program.entries.value)
+        lp.idle = (lp.idle + 1) * (point.slack > 1e-4)
+        if np.count_nonzero(stale := lp.idle >= _IDLE_ROUNDS) > 5 + len(lp.rows) // 8:
+            lp.drop(np.concatenate([np.zeros(lp.first_cut, dtype=bool), stale]))

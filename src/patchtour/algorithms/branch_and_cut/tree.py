@@ -10,7 +10,7 @@ from patchtour.algorithms.branch_and_cut.rows import BLOCKS, ENTERED, FAMILY, LE
 from patchtour.model.certificates.matrix import LEAF, NARROW, BranchTree
 from patchtour.model.numbers import Ints
 
-Limits = dict[Row, tuple[float, int]]
+Limits = dict[Row, tuple[int, int]]
 """The least and the most that branchings allow of each row."""
 
 
@@ -31,12 +31,17 @@ class TreeNode:
         self.children = TreeNode(self, self.bound), TreeNode(self, self.bound)
         return self.children
 
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that it holds, without its children."""
+        return 300 + (self.closing.size if self.closing else 0)
+
     def limits(self) -> Limits:
         limits: Limits = {}
         node = self
         while (parent := node.parent) is not None:
             assert parent.row is not None
-            least, most = limits.get(parent.row, (-np.inf, parent.row.limit))
+            least, most = limits.get(parent.row, (-1, parent.row.limit))
             if node is parent.children[0]:
                 limits[parent.row] = least, min(most, parent.split)
             else:
@@ -60,7 +65,11 @@ def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff
             steps.append(rows.setdefault(node.row, len(rows)))
             splits.append(node.split)
             unwritten += reversed(node.children)
-    used = [rows.setdefault(row, len(rows)) for duals in bounds for row in duals.rows]
+    used = [
+        rows.setdefault(row, len(rows))
+        for duals in bounds
+        for row in (*duals.rows, *map(network.arc_row, *duals.arcs[:2].tolist()))
+    ]
     words, begin, _ = packed(list(rows))
     return BranchTree(
         exponent=exponent,
@@ -76,9 +85,9 @@ def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff
         splits=_array(splits),
         scales=_array([duals.scale for duals in bounds]),
         prices=_joined([duals.prices for duals in bounds]),
-        multiplier_lengths=_array([len(duals.rows) for duals in bounds]),
+        multiplier_lengths=_array([len(duals.rows) + duals.arcs.shape[1] for duals in bounds]),
         multiplier_rows=_array(used),
-        multipliers=_joined([duals.multipliers for duals in bounds]),
+        multipliers=_joined([part for duals in bounds for part in (duals.multipliers, duals.arcs[2])]),
     )
 
 

@@ -64,6 +64,10 @@ class LocalSearch:
         if self._best.scored(tour) < self._best.score:
             self._best.offer(tour)
 
+    def improve_on(self, tour: Ints) -> None:
+        """Search briefly from a tour that may be worse than the best, but lies near a good one."""
+        self.work += sum(self._strategy.search_near(tour)) * 1e-9
+
     def step(self, clock: Clock) -> None:
         """One slice of work. The first are very short, since an easy problem may need no more."""
         goal = self.work + min(max(self.work / 8, _FIRST_SLICE), _LONGEST_SLICE)
@@ -87,6 +91,7 @@ class Strategy:
         self._earlier = earlier
         self._best, self._random, self._threads = best, random, threads
         self._stalled_at: tuple[int, int] | None = None
+        self._graph: CandidateGraph | None = None
 
     @property
     def stalled(self) -> bool:
@@ -95,14 +100,15 @@ class Strategy:
     def run(self, leaving: Ints, entering: Ints, largest: int | None = None) -> Iterator[int]:
         """Search without end, or until a population of the `largest` size has run."""
         best = self._best
-        graph = yield from candidate_graph(best.weights, leaving, entering)
+        graph = self._graph = yield from candidate_graph(best.weights, leaving, entering)
         if self._earlier is not None:
             yield from self._resume(graph, self._earlier)
         yield from self._iterate(graph, _ITERATED_PER_NODE * len(leaving))
         if best.weight is None:
+            self._graph = None
             del graph  # Each graph is as large as the table.
             yield from self._find_any_tour(leaving, entering)
-            graph = yield from candidate_graph(best.weights, leaving, entering)
+            graph = self._graph = yield from candidate_graph(best.weights, leaving, entering)
         idle = 0
         for count in _population_sizes():
             if largest is not None and count > largest:
@@ -118,6 +124,13 @@ class Strategy:
             # A population that arrives at the same cost by itself says more than one that falls short.
             if idle > 1 or (idle and matched and count > POPULATIONS[0]):
                 self._stalled_at = best.score
+
+    def search_near(self, tour: Ints) -> Iterator[int]:
+        if self._graph is not None:
+            near = BestTour(self._best.weights, tour)
+            yield from Strategy(near, self._random, 1)._iterate(self._graph, _ITERATED_PER_NODE * len(tour))
+            if near.score < self._best.score:
+                self._best.offer(near.tour)
 
     def _iterate(self, graph: CandidateGraph, budget: int) -> Generator[int, None, bool]:
         """Kick the best tour about. Returns whether that improved it."""

@@ -9,19 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.branch_and_cut.rows import WITHIN, PackedRows
+from patchtour.algorithms.branch_and_cut.rows import WITHIN, PackedRows, SupportGraph
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.kernel import kernel, subkernel
 
 _EPSILON = 1e-6
 
 
-class SupportGraph(NamedTuple):
-    """The arcs that an LP solution uses, and how much."""
+class Sets(NamedTuple):
+    """Set k has the `members` from `begin[k]` up to `end[k]`."""
 
-    tails: Ints
-    heads: Ints
-    flow: Array
+    members: Ints
+    begin: Ints
+    end: Ints
+
+    def joined(self, other: "Sets") -> "Sets":
+        later = other.members, other.begin + len(self.members), other.end + len(self.members)
+        return Sets(*map(np.concatenate, zip(self, later, strict=True)))
 
 
 class LaminarFamily(NamedTuple):
@@ -44,11 +48,24 @@ class LaminarFamily(NamedTuple):
         _list_members(self, chosen, sizes, rows)
         return rows
 
+    def sets(self, chosen: Ints) -> Sets:
+        """Likewise."""
+        count, order = len(self.place), self.place.argsort()
+        begin, length = self.begin[chosen], self.length[chosen]
+        large = 2 * length > count
+        return Sets(
+            np.concatenate([order, order]), begin + large * length, begin + np.where(large, count, length)
+        )
+
     def violated(self, margin: float) -> Ints:
         """Sets left too seldom, the worst first, without those that only enlarge as bad a one."""
         wanting = (self.crossing < np.minimum(2 - margin, self.parts_crossing - _EPSILON)) & self.proper
         found = wanting.nonzero()[0]
         return found[self.crossing[found].argsort(kind="stable")]
+
+    @property
+    def least_crossing(self) -> float:
+        return float(self.crossing[self.proper].min(initial=2))
 
     @property
     def proper(self) -> Array:

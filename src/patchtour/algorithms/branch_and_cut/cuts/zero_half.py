@@ -10,126 +10,154 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.branch_and_cut.cuts.subtours import SupportGraph
-from patchtour.algorithms.branch_and_cut.families import FamilyTable
-from patchtour.algorithms.branch_and_cut.rows import ENTERED, FAMILY, LEFT, MOST_BLOCKS, PackedRows, Row
+from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace, parent
+from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets
+from patchtour.algorithms.branch_and_cut.rows import ENTERED, LEFT, MOST_BLOCKS, PackedRows, Row, bit_count
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernel import inlined, kernel
+
+_MOST_SETS = MOST_BLOCKS - 2
+"""In one cut. The degree equations take two blocks."""
+_SLACK, _SIZE, _SHORTFALL, _MERIT = range(4)
+_PER_SET = 3
+"""The size of a sum counts its sets' members, and so many more for each set."""
 
 
-class _Mod2System(NamedTuple):
-    """A line of bits for each sum: its odd arcs, then the constraints in it. Degree equations come first."""
+class _Sums(NamedTuple):
+    """A line for each sum. Each begins as one of the sets."""
 
     bits: Ints
-    arc_words: int
-    odd: Ints
-    """Bit 0: the right-hand side is odd. Bit 1: the line has been a pivot."""
-    slack: Array
-    best_bits: Ints
-    best_shortfall: Array
-    """The most violated sum that each line has been, and by how much it missed a violation of one half."""
+    """Those of the cycle space, and then one for each set in the sum."""
+    figures: Array
+    """Of each: its slack and its size. Of the most violated sum that it has been: by how much that missed a
+    violation of one half, and its merit."""
+    best: Ints
+    """The sets in that sum."""
+    live: Ints
 
 
-def zero_half_cuts(
-    network: FamilyTable, support: SupportGraph, sets: PackedRows, most: int, margin: float
-) -> list[Row]:
-    """Up to `most` cuts that are violated by `margin`, built from these subtour constraints."""
-    families, heaviest = len(network), (-support.flow).argsort(kind="stable")
-    support = SupportGraph(*(array[heaviest] for array in support))
-    degrees = families if network.symmetric else 2 * families
-    lines, arc_words = degrees + len(sets.limits), len(heaviest) // 64 + 1
-    bits, best_bits = np.zeros((2, lines, arc_words + lines // 64 + 1), dtype=np.int64)
-    odd = np.concatenate([*([0 * network.sizes] if network.symmetric else [network.sizes] * 2), sets.limits])
-    system = _Mod2System(bits, arc_words, odd & 1, np.zeros(lines), best_bits, np.ones(lines))
-    _fill(system, support, sets, np.zeros(families, dtype=np.int64))
-    _eliminate(system, support.flow)
-    found = (system.best_shortfall < 1 - 2 * margin).nonzero()[0]
-    raw = best_bits[found, arc_words:].astype("<i8").view(np.uint8)
-    sums = np.unpackbits(raw, axis=1, count=lines, bitorder="little")
-    handles, teeth = sums[:, :degrees], sums[:, degrees:]
-    # Adding every degree equation changes nothing, so take the smaller half.
-    handles ^= 2 * handles.sum(axis=1, keepdims=True) > degrees
-    # Of equally violated cuts, the short ones are stronger and cheaper.
-    merit = (1 - system.best_shortfall[found]) / np.sqrt(handles.sum(axis=1) + teeth @ sets.limits + 1.0)
-    merit[teeth.sum(axis=1) > MOST_BLOCKS - 2] = 0
-    chosen = (-merit).argsort(kind="stable")[: min(2 * most, np.count_nonzero(merit))]
-    words, limits = np.zeros(len(chosen) * families, dtype=np.int64), np.zeros(len(chosen), dtype=np.int64)
+def zero_half_cuts(space: CycleSpace, sizes: Ints, sets: Sets, most: int, margin: float) -> list[Row]:
+    """Up to `most` cuts that are violated by `margin`, built from the subtour constraints of these sets."""
+    lines, families = len(sets.begin), len(sizes)
+    bits, best = (np.zeros((lines, lines // 64 + 1 + more), np.int64) for more in (space.bits.shape[1], 0))
+    sums = _Sums(bits, np.zeros((4, lines)), best, np.empty(2 * lines, dtype=np.int64))
+    _eliminate(space, sums, sets, sizes, 1 - 2 * margin, np.zeros(families, dtype=np.int64))
+    merit = sums.figures[_MERIT]
+    chosen = (-merit).argsort(kind="stable")[: min(most, np.count_nonzero(merit))]
+    if not len(chosen):
+        return []
+    words, limits = (
+        np.empty(len(chosen) * families + 1, dtype=np.int64),
+        np.empty(len(chosen), dtype=np.int64),
+    )
     rows = PackedRows(words, np.zeros(len(chosen) + 1, dtype=np.int64), limits)
-    _add_up(sums[chosen], sets, network.sizes, np.empty(families, dtype=np.int64), rows)
-    return list(dict.fromkeys(rows.unpacked(are_sets=False)))[:most]
+    _add_up(space, best[chosen], sets, sizes, np.empty((2, len(space.upward)), dtype=np.int64), rows)
+    return rows._replace(words=words[: rows.begin[-1]]).unpacked(are_sets=False)
 
 
 @kernel
-def _add_up(sums: Array, sets: PackedRows, sizes: Ints, marks: Ints, rows: PackedRows) -> None:
-    """Block 0 holds the arcs out of some families, block 1 those into some, and the rest a set each."""
-    degrees, count = sums.shape[1] - len(sets.limits), 0
-    for row in range(len(sums)):
-        limit, block = 0, 2
-        for family in range(len(sizes)):
-            left, entered = np.int64(sums[row, family]), np.int64(sums[row, degrees - len(sizes) + family])
-            marks[family] = left << LEFT | 2 * entered << ENTERED
-            limit += (left + entered) * sizes[family]
-        for line in range(len(sets.limits)):
-            if sums[row, degrees + line]:
-                for at in range(sets.begin[line], sets.begin[line + 1]):
-                    marks[sets.words[at] & FAMILY] |= (1 << LEFT | 1 << ENTERED) << block
-                limit, block = limit + sets.limits[line], block + 1
-        for family in range(len(sizes)):
-            if marks[family]:
-                rows.words[count], count = family | marks[family] | 1 << ENTERED | 2 << LEFT, count + 1
-        rows.begin[row + 1], rows.limits[row] = count, limit // 2
-
-
-@kernel
-def _fill(system: _Mod2System, support: SupportGraph, sets: PackedRows, holder: Ints) -> None:
-    bits, degrees = system.bits, len(system.bits) - len(sets.limits)
+def _eliminate(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, enough: float, holder: Ints) -> None:
+    bits, figures, live, holding = sums.bits, sums.figures, sums.live, sums.live[len(sums.bits) :]
     for line in range(len(bits)):
-        bits[line, system.arc_words + (line >> 6)] = 1 << (line & 63)
-    for arc in range(len(support.flow)):
-        bits[support.tails[arc], arc >> 6] ^= 1 << (arc & 63)
-        bits[degrees - len(holder) + support.heads[arc], arc >> 6] ^= 1 << (arc & 63)
-    for line in range(degrees, len(bits)):
-        slack = float(sets.limits[line - degrees])
-        for at in range(sets.begin[line - degrees], sets.begin[line - degrees + 1]):
-            holder[sets.words[at] & FAMILY] = line
-        for arc in range(len(support.flow)):
-            if holder[support.tails[arc]] == line and holder[support.heads[arc]] == line:
-                bits[line, arc >> 6] ^= 1 << (arc & 63)
-                slack -= support.flow[arc]
-        system.slack[line] = max(slack, 0.0)
+        _start(space, sums, sets, sizes, line, holder)
+        live[line], figures[_SHORTFALL, line] = line, enough
+        _keep_if_best(space, sums, line)
+    count = len(bits)
+    for cycle in range(1, len(space.weights)):
+        found, pivot, least = 0, -1, np.inf
+        for at in range(count):
+            holding[found] = at
+            found += bits[np.uint64(live[at]), cycle >> 6] >> (cycle & 63) & 1
+        for at in holding[:found]:
+            price = figures[_SLACK, live[at]] + 1e-7 * figures[_SIZE, live[at]]
+            if price < least and figures[_SLACK, live[at]] < space.weights[cycle] - 1e-6:
+                pivot, least = live[at], price
+        for index in range(found if pivot >= 0 else 0):
+            at = holding[found - 1 - index]
+            line, left = live[at], 0
+            if line != pivot:
+                for word in range(bits.shape[1]):
+                    bits[line, word] ^= bits[pivot, word]
+                for word in range(space.bits.shape[1]):
+                    left |= bits[line, word]
+                figures[_SLACK, line] += figures[_SLACK, pivot]
+                figures[_SIZE, line] += figures[_SIZE, pivot]
+                _keep_if_best(space, sums, line)
+            if not left or figures[_SLACK, line] >= enough:
+                live[at], count = live[count - 1], count - 1
+
+
+@inlined
+def _start(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, line: int, holder: Ints) -> None:
+    members, limit, inside = sets.members[sets.begin[line] : sets.end[line]], -1, 0.0
+    for family in members:
+        holder[family], limit = line + 1, limit + sizes[family]
+    for family in members:
+        arc = space.first_out[family]
+        while arc >= 0:
+            if holder[space.heads[arc]] == line + 1:
+                inside += space.flow[arc]
+                for word in range(space.bits.shape[1]):
+                    sums.bits[line, word] ^= space.bits[arc, word]
+            arc = space.next_out[arc]
+    sums.bits[line, 0] ^= limit & 1
+    sums.bits[line, space.bits.shape[1] + (line >> 6)] = np.int64(1) << (line & 63)
+    sums.figures[_SLACK, line], sums.figures[_SIZE, line] = max(limit - inside, 0.0), len(members) + _PER_SET
+
+
+@inlined
+def _keep_if_best(space: CycleSpace, sums: _Sums, line: int) -> None:
+    bits, width = sums.bits[line], space.bits.shape[1]
+    shortfall, best, count = sums.figures[_SLACK, line], sums.figures[_SHORTFALL, line] - 1e-6, 0
+    if not bits[0] & 1:
+        return
+    for word in range(width):
+        rest = bits[word]
+        while rest and shortfall < best:
+            shortfall += space.weights[64 * word + _lowest_bit(rest)]
+            rest &= rest - 1
+    if shortfall < best:
+        for rest in bits[width:]:
+            count += bit_count(rest)
+        if count <= _MOST_SETS:
+            sums.figures[_SHORTFALL, line] = shortfall
+            # Of equally violated cuts, the short ones are stronger and cheaper.
+            sums.figures[_MERIT, line] = (1 - shortfall) / np.sqrt(sums.figures[_SIZE, line])
+            for word in range(sums.best.shape[1]):
+                sums.best[line, word] = bits[width + word]
+
+
+@inlined
+def _lowest_bit(word: int) -> int:
+    return bit_count(~word & (word - 1))
 
 
 @kernel
-def _eliminate(system: _Mod2System, flow: Array) -> None:
-    bits, odd, slack = system.bits, system.odd, system.slack
-    for arc in range(len(flow)):
-        word, bit, pivot, least = arc >> 6, 1 << (arc & 63), -1, flow[arc]
-        for line in range(len(bits)):
-            # On a tie the earlier line wins, so degree equations are used up before subtour constraints.
-            if odd[line] < 2 and bits[line, word] & bit and slack[line] < least - 1e-6:
-                pivot, least = line, slack[line]
-        if pivot < 0:
-            continue
-        odd[pivot] |= 2
-        for line in range(len(bits)):
-            if odd[line] < 2 and bits[line, word] & bit and slack[line] < 1:
-                for at in range(bits.shape[1]):
-                    bits[line, at] ^= bits[pivot, at]
-                odd[line] ^= odd[pivot] & 1
-                slack[line] += slack[pivot]
-                if odd[line]:
-                    _keep_if_best(system, line, flow)
-
-
-@subkernel
-def _keep_if_best(system: _Mod2System, line: int, flow: Array) -> None:
-    shortfall, best = system.slack[line], system.best_shortfall[line] - 1e-6
-    for word in range(system.arc_words):
-        rest, arc = system.bits[line, word], word << 6
-        while rest and shortfall < best:
-            shortfall += flow[arc] if rest & 1 else 0.0
-            rest, arc = (rest >> 1) & (2**63 - 1), arc + 1
-    if shortfall < best:
-        system.best_shortfall[line] = shortfall
-        for at in range(system.arc_words, system.bits.shape[1]):
-            system.best_bits[line, at] = system.bits[line, at]
+def _add_up(space: CycleSpace, sums: Ints, sets: Sets, sizes: Ints, scratch: Ints, rows: PackedRows) -> None:
+    """Block 0 holds the arcs out of some families, block 1 those into some, and the rest a set each."""
+    marks, taken, count = scratch[0], scratch[1], 0
+    for row in range(len(sums)):
+        limit, block, balance = 0, 4, len(taken)
+        for vertex in range(len(taken)):
+            marks[vertex] = taken[vertex] = 0
+        for word in range(sums.shape[1]):
+            rest = sums[row, word]
+            while rest:
+                line, rest = 64 * word + _lowest_bit(rest), rest & (rest - 1)
+                for family in sets.members[sets.begin[line] : sets.end[line]]:
+                    marks[family], limit = marks[family] | block, limit + sizes[family]
+                limit, block = limit - 1, 2 * block
+        for at in range(len(space.children) - 1, -1, -1):
+            child = space.children[at]
+            odd = bit_count(marks[space.tails[space.upward[child]]] & marks[space.heads[space.upward[child]]])
+            taken[child] = (taken[parent(space, child)] ^ odd) & 1
+            balance -= 2 * taken[child]
+        other_half = np.int64(balance < 0)  # Adding every equation changes nothing, so take the smaller half.
+        for family in range(len(sizes)):
+            left, entered = taken[family] ^ other_half, taken[space.entered + family] ^ other_half
+            limit += (left + entered) * sizes[family]
+            rows.words[count] = (
+                family | (marks[family] | 2 | left) << LEFT | (marks[family] | 1 | 2 * entered) << ENTERED
+            )
+            count += (marks[family] | left | entered) != 0
+        rows.begin[row + 1], rows.limits[row] = count, limit // 2

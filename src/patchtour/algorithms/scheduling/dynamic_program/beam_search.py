@@ -185,7 +185,7 @@ class BeamSearch:
             axis=1, where=~np.eye(size, dtype=bool) & ~windows.before.T, initial=0
         )
         return SearchSpace(
-            self._bounds.cost,
+            np.ascontiguousarray(self._bounds.cost),
             instance.due,
             instance.weight,
             windows.latest.argsort(kind="stable"),

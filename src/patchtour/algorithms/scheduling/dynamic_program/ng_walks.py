@@ -94,7 +94,7 @@ class WalkRelaxation:
             onward,
             np.where(widths > 0, low, CEILING),
             high,
-            np.where(live[:, :, size], legs[:, :, size], NO_WAY),
+            np.ascontiguousarray(np.where(live[:, :, size], legs[:, :, size], NO_WAY)),
             _in_unit(instance.weight[job] * np.maximum(finish - instance.due[job], 0), shift),
         )
         self.table = WalkTable(

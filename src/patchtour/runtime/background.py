@@ -1,0 +1,81 @@
+"""A process of low priority that fills the compile cache, and ends when it has done so.
+
+It may outlive the process that started it, or a short script would never have its kernels compiled. Only one
+runs for each cache. `PATCHTOUR_BACKGROUND=0` turns it off.
+"""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from patchtour.runtime import cache_files
+
+Job = Callable[[], object]
+SWITCH = "PATCHTOUR_BACKGROUND"
+_LONGEST = 300
+"""Seconds after which a process that has not removed its marker is taken to have died."""
+
+
+def is_allowed() -> bool:
+    """A frozen or embedded Python has no interpreter to start."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
+    return is_python and os.environ.get(SWITCH) != "0"
+
+
+def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
+    """None if there is nothing to do, or another process is at it, or the cache cannot be written."""
+    if not (jobs and is_allowed() and cache_files.folders()):
+        return None
+    marker = cache_files.folders()[-1] / "compiling"
+    with contextlib.suppress(OSError):
+        if time.time() - marker.stat().st_mtime > _LONGEST:
+            marker.unlink()
+    try:
+        marker.touch(exist_ok=False)
+    except OSError:
+        return None
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, marker],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            cwd=marker.anchor,  # It must keep no folder of the user's in use.
+            env=os.environ
+            | {SWITCH: "0", "PATCHTOUR_CACHE_DIR": str(marker.parent), "PYTHONPATH": _search_path()},
+        )
+        assert process.stdin is not None
+        with process.stdin:
+            pickle.dump(jobs, process.stdin)
+    except OSError:
+        marker.unlink(missing_ok=True)
+        return None
+    threading.Thread(target=process.wait, name="patchtour-background", daemon=True).start()
+    return process
+
+
+def _search_path() -> str:
+    return os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder)
+
+
+def _serve(marker: Path) -> None:
+    try:
+        jobs = sys.stdin.buffer.read()  # At once, since the parent waits until they are read.
+        if hasattr(os, "nice"):
+            os.nice(10)
+        for job in pickle.loads(jobs):
+            if not marker.exists():  # The cache has been deleted.
+                return
+            job()
+    finally:
+        marker.unlink(missing_ok=True)
+
+
+if __name__ == "__main__":
+    _serve(Path(sys.argv[1]))
