@@ -18,6 +18,7 @@ SUITES = (
     "tsplib",
     "flowshops",
     "hard",
+    "symmetric",
     "generated",
     "products",
     "schedules",
@@ -67,7 +68,9 @@ def arguments() -> argparse.Namespace:
         help="where the suite `large` stops (default: %(default)s)",
     )
     parser.add_argument(
-        "--baseline", metavar="PYTHON", help="the Python of another version, for the suite `baseline`"
+        "--baseline",
+        metavar="PYTHON",
+        help="the Python of another version, for `baseline`, `symmetric` and `startup`",
     )
     given = parser.parse_args()
     for suite in given.suites:

@@ -8,16 +8,16 @@ import time
 from pathlib import Path
 from statistics import median
 
+from benchmarks.generated import SEED
 from benchmarks.harness import Table, duration
 
 ROOT = Path(__file__).parents[1]
 COMMAND = Path(sys.executable).with_name("patchtour")
 DEMO = "solve", "examples/furnace.csv", "--heating", "3", "--cooling", "1", "--initial", "20"
-COMPILE_ALL = """
-from benchmarks.harness import warm_up
-from patchtour.runtime.compiling import compiling
-warm_up()
-print(compiling.seconds)
+PLANE = """
+import sys, numpy as np, patchtour as pt
+points = np.random.default_rng(int(sys.argv[2])).integers(0, 1000, (int(sys.argv[1]), 2))
+assert pt.solve(np.linalg.norm(points[:, None] - points, axis=2).round()).status == "optimal"
 """
 
 
@@ -25,18 +25,39 @@ def run(options):
     with tempfile.TemporaryDirectory() as folder:
         # An installed package comes with its bytecode, so a checkout may keep some too.
         environment = {**os.environ, "PATCHTOUR_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
-        table = Table("The first run", "Work", "Time")
-        table.row("The demo, compiling included", duration(_seconds([COMMAND, *DEMO], environment)))
-        if not options.quick:
-            environment["PATCHTOUR_CACHE_DIR"] = os.path.join(folder, "all")
-            seconds = float(_output([sys.executable, "-c", COMPILE_ALL], environment))
-            kernels = len(os.listdir(environment["PATCHTOUR_CACHE_DIR"]))
-            table.row(f"Compiling for every method: {kernels} kernels", duration(seconds))
+        _first_runs(environment, options)
         _later_runs(environment, os.path.join(folder, "plan.json"), 3 if options.quick else 15)
+
+
+def _first_runs(environment, options):
+    table = Table("The first run", "Work", "Time", "Baseline", "Ratio")
+    shared = {"The furnace": ["-m", "patchtour", *DEMO]}
+    for jobs, seed in [] if options.quick else [(60, SEED), (60, SEED + 1), (60, SEED + 2), (200, SEED)]:
+        shared[f"{jobs} points in the plane, seed {seed}"] = ["-c", PLANE, str(jobs), str(seed)]
+    for name, arguments in shared.items():
+        ours = _cold([sys.executable, *arguments], environment)
+        theirs = options.baseline and _cold([options.baseline, *arguments], environment)
+        table.row(name, duration(ours), theirs and duration(theirs), theirs and theirs / ours)
+    if not options.quick:
+        weeks = options.data and options.data / "weeks"
+        week = ["examples/week.xlsx"]
+        if weeks:
+            week = [weeks / "one-30-orders.csv", "--changeovers", weeks / "one-30-changeovers.csv"]
+        for name, arguments in ("A week", ["schedule", *week]), ("`patchtour compile`", ["compile"]):
+            table.row(name, duration(_cold([COMMAND, *arguments], environment)), None, None)
+
+
+def _cold(command, environment):
+    with tempfile.TemporaryDirectory() as cache:
+        seconds = _seconds(command, environment | {"PATCHTOUR_CACHE_DIR": cache})
+        while os.path.exists(os.path.join(cache, "compiling")):  # It would slow the next run.
+            time.sleep(0.2)
+        return seconds
 
 
 def _later_runs(environment, plan, repeats):
     _output([COMMAND, *DEMO, "-o", plan], environment)
+    _output([COMMAND, "solve", "tests/cases/colours.csv"], environment | {"PATCHTOUR_BACKGROUND": "0"})
     commands = {
         '`python -c "import numpy"`': [sys.executable, "-c", "import numpy"],
         "`patchtour --help`": [COMMAND, "--help"],

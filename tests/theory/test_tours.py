@@ -10,6 +10,9 @@ from slow import held_karp, route_cost
 
 from patchtour import theory
 from patchtour.algorithms.gg_scheme import algorithm_1
+from patchtour.algorithms.gg_scheme.hypertree_cuts import crowded_sets
+from patchtour.algorithms.gg_scheme.runs import Runs
+from patchtour.algorithms.simplex import DualSimplex
 from patchtour.runtime.clock import Clock
 
 
@@ -93,23 +96,43 @@ def test_branching_agrees_with_the_sweep_beyond_enumeration(monkeypatch):
             assert theory.gg_scheme(costs, start).cost == swept.cost
 
 
-@pytest.mark.parametrize("fault", ["noisy", "absent"])
+@pytest.mark.parametrize("fault", [1, 1e3, np.nan])
 def test_poor_prices_from_the_lp_cost_only_time(monkeypatch, fault):
-    import highspy
+    random, honest = np.random.default_rng(3), DualSimplex.solve
 
-    random, honest = np.random.default_rng(3), highspy.Highs.getSolution
+    def spoilt(simplex, program, *limits):
+        status = honest(simplex, program, *limits)
+        program.reduced_costs[:] += fault * random.normal(size=len(program.values))
+        return status
 
-    def spoilt(highs):
-        solution = honest(highs)
-        solution.row_dual = np.array(solution.row_dual) + random.normal(size=len(solution.row_dual))
-        solution.dual_valid = fault == "noisy"
-        return solution
-
-    monkeypatch.setattr(highspy.Highs, "getSolution", spoilt)
+    monkeypatch.setattr(DualSimplex, "solve", spoilt)
     monkeypatch.setattr(algorithm_1, "sweep", lambda *_: None)
     for _ in range(8):
         costs, start = random.integers(0, 99, (8, 8)), np.array([3, 5, 7, 0, 6, 1, 4, 2])
         assert theory.gg_scheme(costs, start).cost == paper.scheme_cost(costs, start)
+
+
+def test_a_crowded_set_is_found_whenever_there_is_one():
+    random, seen = np.random.default_rng(7), set()
+    for _ in range(200):
+        subtour = np.concatenate([random.permutation(6) for _ in range(2)])
+        # The mean of two ways to cut the positions into as many stretches as a spanning tree leaves.
+        firsts = [
+            np.sort([0, 6, *random.permutation([1, 2, 3, 4, 5, 7, 8, 9, 10, 11])[:5]]) for _ in range(2)
+        ]
+        first, last = np.concatenate(firsts), np.concatenate([np.append(each[1:], 12) - 1 for each in firsts])
+        touched = [set(subtour[low : high + 1].tolist()) for low, high in zip(first, last, strict=True)]
+        crowded = {
+            members
+            for size in range(1, 7)
+            for members in combinations(range(6), size)
+            if sum(max(len(each & set(members)) - 1, 0) for each in touched) / 2 > size - 1
+        }
+        found = crowded_sets(Runs(first, last, first), np.full(14, 0.5), subtour, random.permutation(6))
+        assert {tuple(flags.nonzero()[0].tolist()) for flags in found} <= crowded
+        assert bool(len(found)) == bool(crowded)
+        seen.add(bool(crowded))
+    assert len(seen) == 2
 
 
 @pytest.mark.usefixtures("step_3")
@@ -123,7 +146,7 @@ def test_on_a_nonnegative_density_the_scheme_is_optimal_from_any_start():
         assert theory.gg_scheme(costs, start).cost == held_karp(costs.tolist())
 
 
-@pytest.mark.parametrize(("size", "length"), [(400, 80), (400, 20), (150, 3), (100, 2)])
+@pytest.mark.parametrize(("size", "length"), [(400, 80), (400, 20), (600, 3), (400, 2)])
 def test_few_subtours_and_many_both_finish(size, length):
     random = np.random.default_rng(5)
     costs, cycles = random.integers(0, 1000, (size, size)), random.permutation(size).reshape(-1, length)

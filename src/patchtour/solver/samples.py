@@ -6,7 +6,9 @@ from itertools import product
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable
+from patchtour.algorithms.common.diagonal import starting_from
 from patchtour.algorithms.common.twins import twin_families
+from patchtour.algorithms.gg_scheme import scheme
 from patchtour.model import Changeovers, Furnace, Workload
 from patchtour.model.atsp import AtspInstance
 from patchtour.model.numbers import Array
@@ -24,6 +26,9 @@ def _plane(size: int) -> Array:
 def tables() -> None:
     solve(np.random.default_rng(0).integers(0, 1000, (120, 120)))
     solve(_plane(120), method="local-search", time_limit=0.3)
+    pairs = np.random.default_rng(0).permutation(60).reshape(-1, 2)
+    start = pairs[:, ::-1].ravel()[pairs.argsort(axis=None)]
+    scheme(starting_from(np.random.default_rng(0).integers(0, 1000, (60, 60)), start, 0, 1000), Clock(1))
     solve(Changeovers(_plane(30) ** 2, products=np.arange(90) % 30), time_limit=0.1)
 
 

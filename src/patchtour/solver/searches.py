@@ -140,7 +140,7 @@ class Searches:
         if self._local.stalled:
             return time_sharing.STALLED_SHARE
         return time_sharing.local_search_share(
-            search.work, search.cuts, search.has_branched, bound, self._tours.cutoff
+            search.work, self._tours.atsp.size, search.has_branched, bound, self._tours.cutoff
         )
 
     @cached_property

@@ -30,8 +30,11 @@ FIRST_SHARE = 0.05
 """Most tables are proven soon, and then more would only delay the proof."""
 WORK_FOR_A_SHARE = 40
 """The share grows by one for each so many seconds of LP work: a long search is less likely to end."""
-CUTS_FOR_A_SHARE = 2000
-"""It grows with the square of the cuts in these units, since a large LP is a sign of a hard table."""
+GAP_FOR_A_SHARE = 2.5
+"""It grows with the square of the gap, in units of so many average arcs. Either the tour is poor then, or the
+tree will be too large."""
+WORK_BEFORE_THE_GAP_TELLS = 2
+"""At first the gap is wide on any table."""
 MOST_SHARE_AT_THE_ROOT = 1.5
 """The root gives most of the bound, so it is never starved."""
 MOST_SHARE_IN_THE_TREE = 6
@@ -86,9 +89,11 @@ def work_for(polynomial: tuple[float, float, float], nodes: int) -> float:
     return polynomial[0] + polynomial[1] * nodes + polynomial[2] * nodes**2
 
 
-def local_search_share(work: float, cuts: int, has_branched: bool, bound: int, cutoff: int) -> float:
+def local_search_share(work: float, arcs: int, has_branched: bool, bound: int, cutoff: int) -> float:
     """The further off a proof looks, the larger the share."""
+    gap = (cutoff - bound) / max(abs(cutoff), 1)
     most = MOST_SHARE_IN_THE_TREE if has_branched else MOST_SHARE_AT_THE_ROOT
-    if cutoff - bound < abs(cutoff) / NEAR_A_PROOF:
+    if gap < 1 / NEAR_A_PROOF:
         most = MOST_SHARE_NEAR_A_PROOF
-    return min(FIRST_SHARE + work / WORK_FOR_A_SHARE + (cuts / CUTS_FOR_A_SHARE) ** 2, most)
+    for_the_gap = min(work / WORK_BEFORE_THE_GAP_TELLS, 1) ** 2 * (gap * arcs / GAP_FOR_A_SHARE) ** 2
+    return min(FIRST_SHARE + work / WORK_FOR_A_SHARE + for_the_gap, most)

@@ -49,10 +49,6 @@ class BranchAndCut:
         return self._fixing.work + sum(worker.work for worker in self._workers)
 
     @property
-    def cuts(self) -> int:
-        return len(self._workers[0].lp.rows)
-
-    @property
     def bound(self) -> int:
         """No tour weighs less, unless it is the incumbent."""
         held = [each for worker in self._workers for each in (worker.current, *worker.open) if each]

@@ -57,9 +57,8 @@ def _cheapest_tree(
             cells = all_cells(matrix, graph.longest_runs(among))
         if cells is not None and (swept := sweep(graph, among, prices, cells, clock)) is not None:
             return swept.patching > 0, True
-        from patchtour.algorithms.gg_scheme.run_branching import (
-            branch_over_runs,  # Only this needs an LP solver.
-        )
+        # Imported late, since only this needs compiled code.
+        from patchtour.algorithms.gg_scheme.run_branching import branch_over_runs
 
         return branch_over_runs(matrix, graph, among, tree, clock, noise * len(matrix))
     return tree, False

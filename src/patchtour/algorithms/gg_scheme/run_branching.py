@@ -20,7 +20,6 @@ from patchtour.algorithms.gg_scheme.run_relaxation import RunRelaxation
 from patchtour.algorithms.gg_scheme.runs import stretches
 from patchtour.model.numbers import Array
 from patchtour.runtime.clock import GRACE, Clock, OutOfTime
-from patchtour.runtime.highs import borrowed_scheduler
 
 _OPEN, _IN, _OUT = 0, 1, -1
 _NEARLY_WHOLE = 3
@@ -42,7 +41,7 @@ def branch_over_runs(
 ) -> tuple[Array, bool]:
     """A tree at least as cheap as the given one, and whether no tree `among` these beats it by `noise`."""
     search = _RunBranchAndCut(matrix, graph, among, tree, clock, noise)
-    with borrowed_scheduler(), contextlib.suppress(OutOfTime):
+    with contextlib.suppress(OutOfTime):
         search.run(np.where(among, _OPEN, _OUT).astype(np.int8))
         return search.tree, True
     return search.tree, False

@@ -1,131 +1,76 @@
-"""Step 3 as a linear program, with a column for each stretch and two for each patch.
+"""Solving step 3's linear program: cuts are added once they are violated, and columns once they would pay."""
 
-The stretches must follow each other from the first position to the last. A patch that ends none of them is
-used, and leads from one of its subtours to the other. Exactly one leads into each subtour but the first.
-Rows that ask for a way into a whole set of subtours are added once they are broken.
-"""
-
+import itertools
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 
-import highspy
 import numpy as np
 
+from patchtour.algorithms.gg_scheme.hypertree_cuts import crowded_sets
 from patchtour.algorithms.gg_scheme.pseudograph import Pseudograph
+from patchtour.algorithms.gg_scheme.run_lp import RunLp
 from patchtour.algorithms.gg_scheme.runs import Runs
-from patchtour.model.numbers import Array, Ints
+from patchtour.algorithms.simplex import DualSimplex, LpStatus
+from patchtour.model.numbers import Array
 from patchtour.runtime.clock import GRACE, Clock
 
-_SMALL = 1e-6
-_EPSILON = 2.0**-52
+_PIVOTS = 200
+"""Between two looks at the clock."""
+_MOST_ROUNDS = 500
+_NEARLY_PRICED = 100
+"""Cuts wait until fewer columns than this would pay."""
+_COLUMNS_PER_POSITION = 4
+_MARGIN = 0.01
 
 
 class RunRelaxation:
     def __init__(self, stretches: Runs, graph: Pseudograph, clock: Clock) -> None:
-        first, last, cost = self._stretches = stretches
-        self._clock, self._vertices = clock, graph.vertices
-        patches, size = np.flatnonzero(graph.joining), len(graph.subtour)
-        left, right = graph.subtour[patches], graph.subtour[patches + 1]
-        self._tails, self._heads = np.append(left, right), np.append(right, left)
-        self._cost = np.append(cost.astype(float), np.zeros(len(self._heads)))
-        self._unit = max(float(np.median(abs(cost))), float(abs(cost).max()) / 2**30, 1.0)
-        self._every = every = np.arange(len(self._cost), dtype=np.int32)
-        runs, self._arcs = np.split(every, [len(cost)])
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.addVars(len(every), np.zeros(len(every)), np.ones(len(every)))
-        self._highs.changeColsCost(len(every), every, self._cost / self._unit)
-        self._rows = self._columns = np.zeros(0, dtype=np.int64)
-        self._signs = self._sides = np.zeros(0)
-        ends = np.concatenate([[1.0], np.zeros(size - 1), [-1.0]])
-        self._add(np.append(first, last + 1), np.tile(runs, 2), ends, np.repeat([1.0, -1.0], len(runs)))
-        self._add(np.concatenate([last, patches, patches]), every, np.ones(size))
-        self._add(self._heads, self._arcs, np.minimum(np.arange(graph.vertices), 1.0))
-        self._equations = len(self._sides)
-
-    def _add(
-        self, rows: Ints, columns: Array, sides: Array, signs: Array | None = None, slack: float = 0
-    ) -> None:
-        signs = np.ones(len(rows)) if signs is None else signs
-        by_row = np.argsort(rows, kind="stable")
-        starts = np.searchsorted(rows[by_row], np.arange(len(sides))).astype(np.int32)
-        entries = columns[by_row].astype(np.int32), signs[by_row]
-        self._highs.addRows(len(sides), sides, sides + slack, len(rows), starts, *entries)
-        self._rows = np.append(self._rows, rows + len(self._sides))
-        self._columns, self._signs = np.append(self._columns, columns), np.append(self._signs, signs)
-        self._sides = np.append(self._sides, sides)
+        self._lp, self._simplex, self._subtour = RunLp(stretches, graph.subtour), DualSimplex(), graph.subtour
+        self._clock, self._random = clock, np.random.default_rng(0)
+        self._average: Array | None = None
+        self._thinned_at = -math.inf
 
     def solve(self, used: Array, unused: Array, enough: float) -> tuple[float, Array]:
         """A bound on the trees with these patches settled, and how much the optimum uses each patch."""
-        first, last, _ = self._stretches
+        lp, size, (first, last, _) = self._lp, len(self._subtour), self._lp.stretches
         gaps, held = np.append(0, unused.cumsum()), np.concatenate([[False], used, [False]])
         allowed = (gaps[first] == gaps[last]) & ~held[first] & ~held[last + 1]
-        allowed = np.append(allowed, np.ones(len(self._arcs), dtype=bool))
-        self._highs.changeColsBounds(len(allowed), self._every, np.zeros(len(allowed)), allowed.astype(float))
-        while True:
+        lp.program.set_bounds(lp.columns, 0, allowed[lp.held])
+        for rounds in itertools.count():
+            status = self._solved(enough + 0.5)
+            shares = np.bincount(lp.held, np.nan_to_num(lp.program.values[lp.columns]), len(first))
+            bound, paying, roots = lp.price(allowed)
+            if bound > enough or rounds == _MOST_ROUNDS:
+                break
+            is_due = status is LpStatus.SOLVED and len(paying) < _NEARLY_PRICED
+            sets = self._separated(shares) if is_due else np.zeros(0)
+            if not len(sets) + len(paying):
+                break
+            # Dropping columns only after progress keeps them from going and coming for ever.
+            if is_due and len(lp.held) > _COLUMNS_PER_POSITION * size and bound > self._thinned_at + 1:
+                lp.keep_columns(_COLUMNS_PER_POSITION * size * 2 // 3)
+                self._thinned_at = bound
+            if len(sets):
+                lp.add_cuts(sets)
+            lp.add_columns(paying[:size], roots[:size])
+        return bound, np.clip(1 - np.bincount(last, shares, size)[:-1], 0, 1)
+
+    def _solved(self, cutoff: float) -> LpStatus:
+        for _ in range(self._lp.program.rows):
             self._clock.check(GRACE)
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._clock.remaining + GRACE)
-            self._highs.run()
-            solution = self._highs.getSolution()
-            if not (solution.value_valid and solution.dual_valid):
-                return -math.inf, np.zeros(len(used))
-            shares = np.array(solution.col_value)
-            bound = self._bound(np.array(solution.row_dual) * self._unit, allowed)
-            optimal = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            if bound > enough or not optimal or not self._cut(shares[self._arcs]):
-                return bound, np.clip(1 - np.bincount(last, shares[: len(last)])[:-1], 0, 1)
+            if (status := self._simplex.solve(self._lp.program, cutoff, _PIVOTS)) is not LpStatus.UNFINISHED:
+                break
+        return status
 
-    def _bound(self, prices: Array, allowed: Array) -> float:
-        """Any prices give a bound, if those of the inequalities are not negative."""
-        prices[self._equations :] = np.maximum(prices[self._equations :], 0)
-        terms, count = prices[self._rows] * self._signs, len(allowed)
-        reduced = self._cost - np.bincount(self._columns, terms, count)
-        sizes = abs(self._cost) + np.bincount(self._columns, abs(terms), count)
-        reduced -= _EPSILON * (np.bincount(self._columns, minlength=count) + 3) * sizes
-        total = math.fsum([*(prices * self._sides).tolist(), *reduced[allowed & (reduced < 0)].tolist()])
-        return total - _EPSILON * abs(total) if math.isfinite(total) else -math.inf
-
-    def _cut(self, shares: Array) -> bool:
-        """Add a row for some sets of subtours that too little leads into. False if none was found."""
-        live = shares > _SMALL
-        arcs = zip(self._tails[live].tolist(), self._heads[live].tolist(), shares[live].tolist(), strict=True)
-        cuts = []
-        for members in _heavy_cycles(arcs, self._vertices):
-            inside = np.zeros(self._vertices, dtype=bool)
-            inside[members] = True
-            entering = inside[self._heads] & ~inside[self._tails]
-            if shares[entering].sum() < 0.999:
-                cuts.append(self._arcs[entering])
-        if cuts:
-            rows = np.repeat(np.arange(len(cuts)), list(map(len, cuts)))
-            self._add(rows, np.concatenate(cuts), np.ones(len(cuts)), slack=highspy.kHighsInf)
-        return bool(cuts)
-
-
-def _heavy_cycles(arcs: Iterable[tuple[int, int, float]], vertices: int) -> Iterator[list[int]]:
-    """The sets that Edmonds' algorithm shrinks: follow the heaviest way into each until a cycle closes."""
-    into: list[list[tuple[int, float]]] = [[] for _ in range(vertices)]
-    for tail, head, share in arcs:
-        into[head].append((tail, share))
-    group, members = list(range(vertices)), [[vertex] for vertex in range(vertices)]
-    rooted = {0}
-    for start in range(vertices):
-        path = [group[start]]
-        while path[-1] not in rooted:
-            weights: dict[int, float] = defaultdict(float)
-            for tail, share in into[path[-1]]:
-                if group[tail] != path[-1]:
-                    weights[group[tail]] += share
-            above = max(weights, key=weights.__getitem__, default=0)
-            if above not in path:
-                path.append(above)
-                continue
-            while (last := path[-1]) != above:
-                for vertex in members[path.pop()]:
-                    group[vertex] = above
-                members[above] += members[last]
-                into[above] += into[last]
-            yield members[above]
-        rooted.update(path)
+    def _separated(self, shares: Array) -> Array:
+        """Sets that the average of the recent solutions violates too. Their cuts are far deeper than those of
+        the last solution alone, which the LP dodges by a small move.
+        """
+        self._average = shares if self._average is None else (self._average + shares) / 2
+        found = np.zeros((0, self._subtour.max() + 1), dtype=bool)
+        for point in self._average * (self._average > 1e-4), shares:
+            if len(found) < 3:
+                sets = crowded_sets(
+                    self._lp.stretches, point, self._subtour, self._random.permutation(found.shape[1])
+                )
+                found = np.concatenate([found, sets[self._lp.violations(sets, shares) > _MARGIN]])
+        return found[list({flags.tobytes(): at for at, flags in enumerate(found)}.values())]

@@ -24,6 +24,9 @@ class Runs(NamedTuple):
     last: Ints
     cost: Array
 
+    def at(self, chosen: Ints) -> "Runs":
+        return Runs(self.first[chosen], self.last[chosen], self.cost[chosen])
+
 
 def stretches(matrix: PermutedMatrix, graph: Pseudograph, among: Array, clock: Clock) -> Runs:
     """Those made of the patches `among` these, in a graph with at least one subtour of several jobs."""

@@ -47,9 +47,13 @@ def live_arcs(atsp: AtspInstance, duals: AssignmentDuals, families: Ints, gap: i
         costs.append(np.minimum(reduced[tails, heads], ROOM))
     keys, least = np.concatenate(pairs), np.concatenate(costs)
     if not np.array_equal(families, np.arange(atsp.size)):
-        merged = np.full(count * count, FORBIDDEN)
-        np.minimum.at(merged, keys, least)
-        least = merged[keys := np.flatnonzero(merged < FORBIDDEN)]
+        # A table of all pairs of families is quicker than sorting, and is used only if it is no larger.
+        keys, pair = (
+            (np.arange(count**2), keys) if count**2 <= len(keys) else np.unique(keys, return_inverse=True)
+        )
+        merged = np.full(len(keys), FORBIDDEN)
+        np.minimum.at(merged, pair, least)
+        keys, least = keys[merged < FORBIDDEN], merged[merged < FORBIDDEN]
     return Arcs(np.searchsorted(keys, np.arange(count + 1) * count), keys % count, least)
 
 

@@ -61,7 +61,9 @@ def tightened(instance: DecisionInstance) -> Windows:
     live[:, :size, :size] &= earliest[:, :, None] + lapse[:, :size, :size] <= latest
     live[:, size, :size] &= lapse[:, size, :size] <= latest
     least = np.where(live[:, :, :size], allowed, CEILING // (size + 1)).min(axis=1)
-    return Windows(*map(np.ascontiguousarray, (earliest, latest, before, live, lapse, shortest, least, ready)))
+    return Windows(
+        *map(np.ascontiguousarray, (earliest, latest, before, live, lapse, shortest, least, ready))
+    )
 
 
 @kernel
