@@ -18,7 +18,8 @@ problem = pt.read(sys.argv[1])
 solution = pt.solve(problem, seed=int(sys.argv[2]), time_limit=float(sys.argv[3]))
 began = time.perf_counter()
 assert pt.verify(problem, solution)
-print(json.dumps([solution.seconds, time.perf_counter() - began, solution.status == "optimal" and solution.cost]))
+check = time.perf_counter() - began
+print(json.dumps([solution.seconds, check, solution.status == "optimal" and solution.cost]))
 """
 
 
@@ -42,7 +43,7 @@ def run(options):
 
 
 def _proof(python, path, seed, optimum):
-    """The seconds to solve and to check, and the first in words. A run without a proof counts as the limit."""
+    """The seconds to solve and to check, and the first in words. Without a proof, it is the limit."""
     command = [python, "-c", SOLVER, path, str(seed), str(LIMIT)]
     seconds, check, proven = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     if proven not in (False, optimum):
