@@ -25,7 +25,9 @@ def run(options):
     _giving_up(1000)
     _analysis(100 if options.quick else 500)
     _step_3(
-        [(500, 100), (60, 2)] if options.quick else [(2000, 400), (1000, 20), (400, 2), (600, 3), (1000, 5), (800, 2)]
+        [(500, 100), (60, 2)]
+        if options.quick
+        else [(2000, 400), (1000, 20), (400, 2), (600, 3), (1000, 5), (800, 2)]
     )
 
 

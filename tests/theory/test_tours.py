@@ -155,6 +155,15 @@ def test_few_subtours_and_many_both_finish(size, length):
     assert_made_by_its_patches(theory.gg_scheme(costs, start), costs, start)
 
 
+@pytest.mark.parametrize("unit", [1.0, 10**6, 10**10, 10**12])
+def test_many_subtours_finish_in_any_unit(unit):
+    random = np.random.default_rng(0)
+    costs, pairs = random.random((100, 100)) * unit, random.permutation(100).reshape(-1, 2)
+    start = pairs[:, ::-1].ravel()[pairs.argsort(axis=None)]
+    tour = theory.gg_scheme(costs.astype(type(unit)), start)
+    assert (tour.finished, tour.cost / unit) == (True, pytest.approx(29.087, abs=1e-3))
+
+
 def test_out_of_time_it_gives_a_tour_and_says_so(monkeypatch):
     monkeypatch.setattr(Clock, "expired", lambda *_: True)
     random = np.random.default_rng(6)

@@ -50,3 +50,11 @@ def test_a_tree_stops_at_its_budget_and_the_order_goes_on_improving(monkeypatch)
     solution = solved(costs, time_limit=None)
     assert (solution.status, solution.cost) == ("feasible", optimum)
     assert 0.97 * optimum < solution.lower_bound < optimum
+
+
+def test_the_lp_tells_small_costs_apart_beside_a_penalty_that_must_be_paid():
+    for seed in range(25):
+        random = np.random.default_rng(seed)
+        group, products = random.integers(4, size=9), random.integers(9, size=22)
+        table = random.integers(20, size=(9, 9)) + (group[:, None] != group) * 10**13
+        assert solved(table[np.ix_(products, products)]).status == "optimal"

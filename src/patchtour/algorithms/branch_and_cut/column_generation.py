@@ -17,6 +17,7 @@ from patchtour.model.numbers import FORBIDDEN, Ints
 _SLICE = 200
 """The pivots between two pauses."""
 _SLICES_FOR_A_BOUND = 25
+_MOST_ATTEMPTS = 5
 _PIVOTS_PER_ROW = 100
 """An LP that takes more is going round in circles."""
 
@@ -60,12 +61,20 @@ class ColumnGeneration:
                 return False
             if priced is not None and self._add_cheapest(lp, priced):
                 continue
-            if outcome is LpStatus.SOLVED:
+            if outcome is LpStatus.SOLVED and failures > 1:
                 return True
             if (failures := failures + 1) > 2:
                 break
-            lp.program = lp.program.copy()  # Its factors and duals are then computed afresh.
+            lp.program = lp.program.copy()  # The duals are then computed afresh, without their drift.
         raise LpFailure
+
+    def look_closer(self, lp: LpRelaxation, node: TreeNode, attempt: int) -> None:
+        """With huge costs, rounding can put the LP's value too low to close a node that its duals would."""
+        if attempt > _MOST_ATTEMPTS:
+            raise LpFailure
+        if (priced := self.price(lp, node)) is not None and node.closing is None:
+            self._add_cheapest(lp, priced)
+        lp.program = lp.program.copy()
 
     def closing(self, lp: LpRelaxation, outcome: LpStatus) -> Duals | None:
         """The proof that the LP's branchings leave no tour of interest, if its duals give one."""

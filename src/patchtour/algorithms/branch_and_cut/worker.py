@@ -102,13 +102,14 @@ class TreeWorker:
 
     def _cut(self, node: TreeNode) -> Generator[None, None, LpSolution | None]:
         """Add cuts and arcs while they pay. Returns the point to branch at, or None if the node is closed."""
-        lp, pricing, rounds = self.lp, self._pricing, itertools.count(1)
+        lp, pricing, rounds, in_vain = self.lp, self._pricing, itertools.count(1), itertools.count(1)
         self._values, self._searches_left = [], _ROUNDS if node.parent else _ROOT_ROUNDS
         while (yield from pricing.solve(lp, node)):
             point = LpSolution.of(lp, self._simplex.objective)
             rows, self.support = self._separated(node, point), point.support
             if point.whole and not rows:
-                yield from self._take(point)
+                if not (yield from self._take(point)):
+                    pricing.look_closer(lp, node, next(in_vain))
                 continue
             due = not rows or (node.parent is None and next(rounds) % _PRICING_INTERVAL == 0)
             priced = pricing.price(lp, node) if due else None
@@ -137,13 +138,12 @@ class TreeWorker:
         self._searches_left -= 1
         return rows + pooled + self.separator.zero_half(self.lp, point)
 
-    def _take(self, point: LpSolution) -> Iterator[None]:
-        """The LP's solution is a tour, which must beat the incumbent or the node would have been closed."""
+    def _take(self, point: LpSolution) -> Generator[None, None, bool]:
+        """The LP's solution is a tour. Returns whether it beats the incumbent, as its value says it must."""
         before, (tails, heads, flow) = self._fixing.gap, point.support
         self.tour = self._fixing.network.tour(tails, heads, flow.round().astype(np.int64))
         yield
-        if self._fixing.gap >= before:
-            raise LpFailure
+        return self._fixing.gap < before
 
     def _branch(self, node: TreeNode, point: LpSolution) -> Generator[None, None, list[OpenNode]]:
         """The children that are still open."""

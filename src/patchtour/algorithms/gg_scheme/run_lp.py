@@ -14,7 +14,8 @@ from patchtour.algorithms.gg_scheme.runs import Runs
 from patchtour.algorithms.simplex import Entries, LinearProgram
 from patchtour.model.numbers import Array, Ints
 
-_EPSILON = 2.0**-52
+_EPSILON = float(np.finfo(np.longdouble).eps)
+"""Bounds are added up in the widest floats that the machine has, so that large costs need a small margin."""
 _IDLE_ROUNDS = 5
 
 
@@ -26,7 +27,7 @@ class RunLp:
     """
 
     def __init__(self, stretches: Runs, subtour: Ints) -> None:
-        self.stretches, self._subtour = stretches._replace(cost=stretches.cost.astype(float)), subtour
+        self.stretches, self._subtour = stretches._replace(cost=stretches.cost.astype(np.longdouble)), subtour
         self._sizes, size = np.bincount(subtour), len(subtour)
         roots = self._sizes - (np.arange(len(self._sizes)) > 0)
         self._sides = np.concatenate([[1.0], np.zeros(size - 1), roots])
@@ -122,7 +123,7 @@ class RunLp:
         Any duals give a bound, if those of the cuts are not positive. It has a margin for rounding.
         """
         (first, last, cost), size = self.stretches, len(self._subtour)
-        duals = self.program.reduced_costs[self.program.columns :].copy()
+        duals = self.program.reduced_costs[self.program.columns :].astype(np.longdouble)
         of_cuts = duals[self._equations :] = np.minimum(duals[self._equations :], 0)
         flow, as_root = np.append(duals[:size], 0), duals[size + self._subtour]
         roots = _highest(as_root, first, last)
@@ -136,9 +137,10 @@ class RunLp:
         if not np.isfinite(terms).all():
             return -math.inf, cheap[:0], cheap[:0]
         reduced[self.held[roots[self.held] == self._roots]] = 0
-        paying = cheap[reduced[cheap] < -1e-6 - 2 * error[cheap]]
+        paying = cheap[reduced[cheap] < -1e-6 - 1e-14 * abs(cost).max() - 2 * error[cheap]]
         paying = paying[reduced[paying].argsort(kind="stable")]
-        return math.fsum(terms.tolist()) - 2 * _EPSILON * float(abs(terms).sum()), paying, roots[paying]
+        bound = float(terms.sum() - _EPSILON * (np.count_nonzero(terms) + 1) * abs(terms).sum())
+        return math.nextafter(bound, -math.inf), paying, roots[paying]
 
 
 def _coefficients(members: Array, outside: Array, stretches: Runs) -> Array:

@@ -35,12 +35,16 @@ class RunRelaxation:
         gaps, held = np.append(0, unused.cumsum()), np.concatenate([[False], used, [False]])
         allowed = (gaps[first] == gaps[last]) & ~held[first] & ~held[last + 1]
         lp.program.set_bounds(lp.columns, 0, allowed[lp.held])
+        cutoff = enough + 0.5
         for rounds in itertools.count():
-            status = self._solved(enough + 0.5)
+            status = self._solved(cutoff)
             shares = np.bincount(lp.held, np.nan_to_num(lp.program.values[lp.columns]), len(first))
             bound, paying, roots = lp.price(allowed)
             if bound > enough or rounds == _MOST_ROUNDS:
                 break
+            if status is LpStatus.CUT_OFF and not len(paying):  # Rounding has eaten the half to spare.
+                cutoff = math.inf
+                continue
             is_due = status is LpStatus.SOLVED and len(paying) < _NEARLY_PRICED
             sets = self._separated(shares) if is_due else np.zeros(0)
             if not len(sets) + len(paying):

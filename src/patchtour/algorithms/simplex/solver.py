@@ -117,7 +117,7 @@ class DualSimplex:
         if variables > self._variables or rows > self._rows or room > self._room:
             self._allocate(*map(_ample, (variables, rows, room), (self._variables, self._rows, self._room)))
         if program.table is not self._table:
-            self._tolerance = 1e-9 + 2e-15 * float(abs(program.table[COST]).max())
+            self._tolerance = 1e-9 + 5e-16 * float(abs(program.table[COST]).max())
         if program.entries is self._entries:
             return
         whole, vectors = self._whole_basis, self._whole_vectors
