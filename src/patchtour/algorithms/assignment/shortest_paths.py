@@ -44,13 +44,15 @@ class _AugmentingState(NamedTuple):
     predecessor: Ints
     distance: Ints
     reached_from: Ints
-    heads: Ints
-    """All heads: those not yet settled by the current search, then the settled ones."""
+    settled: Ints
+    """The heads that the current search has settled, in order."""
+    closed: Ints
+    """All bits set for such a head, and none for another."""
 
 
 def assign(weights: Ints, clock: Clock) -> Assignment:
     """Solve the assignment problem in O(n^3) at worst, and nearer O(n^2) on most tables."""
-    state = _AugmentingState(*np.full((7, len(weights)), -1, dtype=np.int64))
+    state = _AugmentingState(*np.full((8, len(weights)), -1, dtype=np.int64))
     state.entering[:] = weights.min(axis=0)
     state.entering[state.entering == FORBIDDEN] = 0
     _take_cheapest(weights, state)
@@ -58,7 +60,7 @@ def assign(weights: Ints, clock: Clock) -> Assignment:
     while node < len(weights) and not clock.expired(GRACE / 2):
         node, settled = _augment(weights, state, node)
         if settled >= 0:
-            hall_violator = np.append(state.predecessor[state.heads[len(weights) - settled :]], node)
+            hall_violator = np.append(state.predecessor[state.settled[:settled]], node)
             return Assignment(*state[:3], np.sort(hall_violator))
     return Assignment(*state[:3], np.zeros(0, dtype=np.int64))
 
@@ -89,50 +91,53 @@ def _augment(weights: Ints, state: _AugmentingState, node: int) -> tuple[int, in
     size, work = len(weights), 0
     while node < size and work < SLICE:
         if state.successor[node] < 0:
-            unsettled, found = _shortest_path(weights, state, node)
+            settled, found = _shortest_path(weights, state, node)
             if not found:
-                return node, size - unsettled
-            _reprice_and_flip(state, node, unsettled)
-            work += size * (size - unsettled)
+                return node, settled
+            _reprice_and_flip(state, node, settled)
+            work += size * settled
         node += 1
     return node, -1
 
 
 @subkernel
 def _shortest_path(weights: Ints, state: _AugmentingState, source: int) -> tuple[int, bool]:
-    """Dijkstra's search over reduced costs, up to the first free head."""
-    distance, heads, entering, predecessor = state.distance, state.heads, state.entering, state.predecessor
-    unsettled = len(weights)
-    for at in range(unsettled):
-        distance[at], heads[at] = FORBIDDEN, at
+    """Dijkstra's search over reduced costs, up to the first free head. Returns the number of heads settled.
+
+    Its loops go over all heads and have no branches, so that the processor takes four heads at a time.
+    """
+    distance, closed, entering, predecessor = state.distance, state.closed, state.entering, state.predecessor
+    reached_from, size = state.reached_from, len(weights)
+    for head in range(size):
+        distance[head], closed[head] = FORBIDDEN, 0
     tail, travelled = source, 0
-    while True:
+    for count in range(size):
         row, offset = weights[tail], travelled - state.leaving[tail]
-        travelled, nearest = FORBIDDEN, 0
-        for at in range(unsettled):
-            head = np.uint64(heads[at])  # Unsigned, to skip the test for a negative index.
-            length = distance[head]
-            if row[head] - entering[head] + offset < length and row[head] != FORBIDDEN:
-                length = row[head] - entering[head] + offset
-                distance[head], state.reached_from[head] = length, tail
-            if length <= travelled and (length < travelled or predecessor[head] < 0):
-                travelled, nearest = length, at
+        travelled = FORBIDDEN
+        for head in range(size):
+            length = row[head] - entering[head] + offset if row[head] != FORBIDDEN else FORBIDDEN
+            reached_from[head] = tail if length < distance[head] else reached_from[head]
+            distance[head] = length = min(length, distance[head])
+            travelled = min(travelled, length | closed[head])
         if travelled == FORBIDDEN:
-            return unsettled, False
-        unsettled -= 1
-        heads[nearest], heads[unsettled] = heads[unsettled], heads[nearest]
-        tail = predecessor[heads[unsettled]]
-        if tail < 0:
-            return unsettled, True
+            return count, False
+        nearest = 2 * size
+        for head in range(size):  # Of the heads that tie, a free one comes first.
+            rank = head + (size if predecessor[head] >= 0 else 0)
+            nearest = min(nearest, rank if distance[head] | closed[head] == travelled else 2 * size)
+        state.settled[count], closed[nearest % size] = nearest % size, FORBIDDEN
+        if nearest < size:
+            return count + 1, True
+        tail = predecessor[nearest - size]
+    return size, False
 
 
 @subkernel
-def _reprice_and_flip(state: _AugmentingState, source: int, unsettled: int) -> None:
-    head = state.heads[unsettled]
+def _reprice_and_flip(state: _AugmentingState, source: int, count: int) -> None:
+    head = state.settled[count - 1]
     length = state.distance[head]
     state.leaving[source] += length
-    for at in range(unsettled + 1, len(state.heads)):
-        settled = state.heads[at]
+    for settled in state.settled[: count - 1]:
         state.entering[settled] -= length - state.distance[settled]
         state.leaving[state.predecessor[settled]] += length - state.distance[settled]
     while head >= 0:
