@@ -13,14 +13,14 @@ SMALL_ENOUGH_TO_INTERPRET = 80
 
 FEW_SUBTOURS = 4
 """Times log(nodes), which is about what a random assignment has. With more, no small tree opens them all."""
-BRIEF_BRANCHING = 1e-3, 1.5e-4, 2e-7
+BRIEF_BRANCHING = 3e-3, 9e-5, 3e-7
 """Its work, as a polynomial in the nodes: a small part of what the first LP would cost."""
 QUICK_CHECK = 0.5
 """A tree that takes more seconds to check is dropped. Given the best tour, the LP finds a smaller one."""
 
 # Local search beside branch-and-cut. A share is its work for each unit of the LP's.
 
-HEAD_START = 0, 2.5e-5, 5e-8
+HEAD_START = 0, 1.5e-5, 7e-8
 """Its work before the LP, as a polynomial in the nodes. With a good tour, most arcs can be ruled out."""
 FROM_A_PLAN = 0, 0, 5e-6
 """Its further work before the LP, given an earlier plan for a hard table: the user wants the order soon."""

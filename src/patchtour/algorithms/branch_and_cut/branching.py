@@ -18,8 +18,8 @@ from patchtour.algorithms.branch_and_cut.pricing import Duals
 from patchtour.algorithms.branch_and_cut.rows import Row
 from patchtour.algorithms.simplex import DualSimplex, LpStatus
 
-_CANDIDATES = 8
-"""Of each kind."""
+_CANDIDATES = 3, 8
+"""Of each kind: the least, which grows by one for every 40 families, and the most."""
 _MOST_TRIES, _FRUITLESS_TRIES, _ITERATIONS = 8, 4, 30
 _RELIABLE = 2
 """After so many tries, a row's record stands in for another."""
@@ -47,6 +47,7 @@ class Brancher:
     ) -> None:
         self._fixing, self._simplex, self._pricing, self._history = fixing, simplex, pricing, history
         self._network, self.work = fixing.network, 0.0
+        self._most = min(_CANDIDATES[0] + len(fixing.network) // 40, _CANDIDATES[1])
         self._clusters: Clusters | None = None
         self.learnt: Pseudocosts = {}
 
@@ -100,7 +101,7 @@ class Brancher:
         if self._clusters is None and (self._history or self.learnt):
             self._clusters = Clusters(self._network, lp.tails, lp.heads)
             self.work += 1e-6 * len(lp.tails)
-        groups = self._clusters.fractional(point.support, _CANDIDATES) if self._clusters else []
+        groups = self._clusters.fractional(point.support, self._most) if self._clusters else []
         self.work += 3.5e-4 + 1e-6 * len(self._network)
         ranks = zip_longest(groups, self._arcs(point), self._sets(point))
         return list(dict(candidate for rank in ranks for candidate in rank if candidate).items())
@@ -109,14 +110,14 @@ class Brancher:
         network, (tails, heads, flow) = self._network, point.support
         distance = abs(flow - flow.round())
         merit = distance * np.sqrt(network.costs(tails, heads) + 1.0) * (distance > 1e-6)
-        chosen = (-merit).argsort(kind="stable")[: min(2 * _CANDIDATES, np.count_nonzero(merit))]
+        chosen = (-merit).argsort(kind="stable")[: min(2 * self._most, np.count_nonzero(merit))]
         arcs = zip(tails[chosen].tolist(), heads[chosen].tolist(), flow[chosen].tolist(), strict=True)
         return [(network.arc_row(tail, head), count) for tail, head, count in arcs]
 
     def _sets(self, point: LpSolution) -> list[Candidate]:
         leaving = point.laminar.crossing / 2
         distance = abs(leaving - leaving.round()) * point.laminar.proper * (leaving > 1)
-        chosen = (-distance).argsort(kind="stable")[: min(_CANDIDATES, np.count_nonzero(distance > 0.2))]
+        chosen = (-distance).argsort(kind="stable")[: min(self._most, np.count_nonzero(distance > 0.2))]
         rows = point.laminar.rows(chosen, self._network.sizes).unpacked(are_sets=True)
         return [(row, row.limit + 1 - out) for row, out in zip(rows, leaving[chosen].tolist(), strict=True)]
 

@@ -26,9 +26,11 @@ class Clusters:
         labels, wanted, last = list(range(count)), _SHRINK * count, None
         levels: list[list[int]] = []
         for tail, head, cost in zip(*(a[order].tolist() for a in (tails, heads, round_trip)), strict=True):
-            small, large = sorted((labels[tail], labels[head]), key=lambda label: len(groups[label]))
+            small, large = labels[tail], labels[head]
             if small == large or len(groups) == 2:
                 continue
+            if len(groups[small]) > len(groups[large]):
+                small, large = large, small
             if len(groups) <= wanted and cost != last:
                 levels.append(labels.copy())
                 wanted = _SHRINK * len(groups)

@@ -19,7 +19,7 @@ def rounded_duals(lp: LpRelaxation) -> Duals | None:
     reduced, columns, first = lp.program.reduced_costs, len(lp.tails), lp.first_cut
     bounded, sizes = _bounded(lp, reduced), abs(reduced)
     # This is at least what prices and multipliers can add to an arc's cost, by the checker's reckoning.
-    size = sizes[columns:first].max() + MOST_BLOCKS * sizes[bounded].sum() + lp.program.costs.max() + 2
+    size = sizes[columns:first].max() + MOST_BLOCKS * sizes[bounded].sum() + lp.program.largest_cost + 2
     if not 2 * size < ROOM:
         return None
     finest = lp.network.visits.bit_length() + _EXTRA_BITS

@@ -86,5 +86,5 @@ class Separator:
         """Count another round for each slack row, and drop those that have long been slack, many at once."""
         self.work += 5e-5 + 1e-8 * len(lp.program.entries.value)
         lp.idle = (lp.idle + 1) * (point.slack > 1e-4)
-        if np.count_nonzero(stale := lp.idle >= _IDLE_ROUNDS) > 5 + len(lp.rows) // 8:
+        if np.count_nonzero(stale := lp.idle >= _IDLE_ROUNDS) > 25 + len(lp.rows) // 12:
             lp.drop(np.concatenate([np.zeros(lp.first_cut, dtype=bool), stale]))

@@ -34,17 +34,16 @@ class LinearProgram:
     columns: int = 0
     entries: Entries = field(default_factory=Entries.of)
     table: Array = field(default_factory=lambda: np.zeros((8, 0)))
+    largest_cost: float = 0
+    """In size, of any column that it has had."""
 
     def copy(self) -> "LinearProgram":
-        return LinearProgram(self.columns, self.entries, self.table.copy())
+        return LinearProgram(self.columns, self.entries, self.table.copy(), self.largest_cost)
 
     @property
     def rows(self) -> int:
         return int(self.table.shape[1]) - self.columns
 
-    @property
-    def costs(self) -> Array:
-        return self._line(COST)
 
     @property
     def lower(self) -> Array:
@@ -81,6 +80,7 @@ class LinearProgram:
         self.table = np.concatenate([self.table[:, : self.columns], added, self.table[:, self.columns :]], 1)
         self.entries = self.entries.joined(entries._replace(column=entries.column + self.columns))
         self.columns += len(costs)
+        self.largest_cost = max(self.largest_cost, float(abs(added[COST]).max(initial=0)))
 
     def add_rows(self, lower: Array, upper: Array, entries: Entries) -> None:
         added = np.zeros((8, len(upper)))

@@ -9,7 +9,7 @@ import numpy as np
 from patchtour.algorithms.simplex import factorisation, iterations
 from patchtour.algorithms.simplex.basis import COLUMNS, ROWS, Basis, Lines
 from patchtour.algorithms.simplex.factorisation import Elimination
-from patchtour.algorithms.simplex.iterations import BASIC, COST, SIDE, WEIGHT, Vectors
+from patchtour.algorithms.simplex.iterations import BASIC, SIDE, WEIGHT, Vectors
 from patchtour.algorithms.simplex.program import Entries, LinearProgram
 from patchtour.model.numbers import Array
 
@@ -108,6 +108,7 @@ class DualSimplex:
                 table[BASIC, added], table[SIDE, added], table[WEIGHT] = 1, 0, 1
         factorisation.store_factors(basis, work, 2 * entries)
         iterations.price(basis, table, self._vectors)
+        self._tolerance = 1e-9 + 5e-16 * program.largest_cost
         self._table, filled = table, sum(work.used[2:].tolist())
         self._pivot_work = 1e-9 * (3.5 * filled + 9 * rows + 2 * program.columns)
         self.work += 6e-5 + 1e-9 * (60 * filled + 3 * entries + 70 * rows)
@@ -116,8 +117,6 @@ class DualSimplex:
         variables, rows = program.table.shape[1], program.rows
         if variables > self._variables or rows > self._rows or room > self._room:
             self._allocate(*map(_ample, (variables, rows, room), (self._variables, self._rows, self._room)))
-        if program.table is not self._table:
-            self._tolerance = 1e-9 + 5e-16 * float(abs(program.table[COST]).max())
         if program.entries is self._entries:
             return
         whole, vectors = self._whole_basis, self._whole_vectors
