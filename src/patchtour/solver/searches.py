@@ -82,7 +82,7 @@ class Searches:
             self._take_turns(search)
             self.lp_failed = False
             if not tours.settled and search.is_finished:
-                tree = search.certificate(tours.atsp.exponent)
+                tree, _ = search.certificate(tours.atsp.exponent)
                 tours.bound(tree.cutoff, tree, _EXACT)
 
     def improve(self) -> None:

@@ -70,11 +70,23 @@ PACE_BESIDE_A_PROOF = 0.7
 """The work of local search for each unit of that proof's, so that the proof does not wait for it."""
 BEFORE_THE_LINEAR_PROGRAM = 0.3
 """The work after which a workload that is still not proven gets its bound from the LP."""
+BEFORE_THE_TREE = 0.1
+"""The work after which a sequence with precedences that is still not proven gets branch-and-cut too."""
+SHARE_OF_THE_TREE = 0.8
+"""Beside a share of 1 for the dynamic program while it has hope, and else for a second population."""
+TRIAL_OF_THE_TREE = 0.4
+GAP_WITHIN_REACH = 0.6
+"""After so much work, branch-and-cut keeps a full share only if the gap is at most so many average arcs."""
 
 
 def round_of(work: float) -> float:
     """The length of a round of branch-and-cut, after so much work."""
     return min(max(work / 16, SHORTEST_ROUND_OF_A_TREE), LONGEST_ROUND_OF_A_TREE)
+
+
+def tree_share(work: float, arcs: int, bound: int, cutoff: int) -> float:
+    is_near = (cutoff - bound) * arcs <= GAP_WITHIN_REACH * abs(cutoff)
+    return SHARE_OF_THE_TREE if is_near or work < TRIAL_OF_THE_TREE else SHARE_WITHOUT_HOPE / 2
 
 
 def is_worth_branching(nodes: int, subtours: int) -> bool:

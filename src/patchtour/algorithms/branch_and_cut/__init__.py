@@ -11,6 +11,8 @@ interchangeable nodes are merged.
 
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.lp import LpFailure
+from patchtour.algorithms.branch_and_cut.rows import Row, SupportGraph, avoiding
 from patchtour.algorithms.branch_and_cut.search import BranchAndCut
+from patchtour.algorithms.branch_and_cut.separation import SideCuts
 
-__all__ = ["BranchAndCut", "FamilyTable", "LpFailure"]
+__all__ = ["BranchAndCut", "FamilyTable", "LpFailure", "Row", "SideCuts", "SupportGraph", "avoiding"]

@@ -30,6 +30,8 @@ class Row(NamedTuple):
     is_set: bool = False
     arc: tuple[int, int] | None = None
     """The one column of the LP that it counts, if that is all it does."""
+    reason: bytes = b""
+    """For a cut that rests on the caller's own constraints: what the caller needs to prove it."""
 
 
 class PackedRows(NamedTuple):
@@ -67,6 +69,12 @@ def between(tails: Sequence[int], heads: Sequence[int], sizes: Ints, both_ways: 
     words += [head | 3 << ENTERED | back << LEFT for head in heads]
     most = min(sum(map(sizes.item, tails)), sum(map(sizes.item, heads)))
     return Row(np.array(words).tobytes(), most * (1 + both_ways))
+
+
+def avoiding(tails: Array, heads: Array, reason: bytes) -> Row:
+    """The cut that some arc leads from these tails to these heads. They are flags, for single nodes."""
+    words = np.arange(len(tails)) | 3 * tails << LEFT | 3 * ~heads << ENTERED
+    return Row(words[tails | ~heads].tobytes(), int(tails.sum()) - 1, reason=reason)
 
 
 class SupportGraph(NamedTuple):

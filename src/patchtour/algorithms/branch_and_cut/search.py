@@ -14,6 +14,8 @@ from patchtour.algorithms.branch_and_cut.cuts.pool import CutPool
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.fixing import RootFixing
 from patchtour.algorithms.branch_and_cut.rounding import rounded_tour
+from patchtour.algorithms.branch_and_cut.rows import Row
+from patchtour.algorithms.branch_and_cut.separation import Separator, SideCuts
 from patchtour.algorithms.branch_and_cut.tree import TreeNode, tree_certificate
 from patchtour.algorithms.branch_and_cut.worker import OpenNode, TreeWorker
 from patchtour.algorithms.common.incumbent import Incumbent
@@ -33,12 +35,20 @@ _DEALT = 16
 class BranchAndCut:
     """Once it `is_finished`, the tree under `root` shows that no tour is below the incumbent's cutoff."""
 
-    def __init__(self, network: FamilyTable, incumbent: Incumbent, clock: Clock) -> None:
+    def __init__(
+        self, network: FamilyTable, incumbent: Incumbent, clock: Clock, side: SideCuts | None = None
+    ) -> None:
         self._network, self._incumbent, self._clock, self.root = network, incumbent, clock, TreeNode()
         self._fixing = RootFixing(network, incumbent.cutoff - network.base, self.root, clock)
         self._pool, self._history = CutPool(), Pseudocosts()
-        shared = self._fixing, first_lp(self._fixing, incumbent.tour), self._pool, self._history
-        self._workers = [TreeWorker(*shared, itertools.count(-1 - k, -WORKERS)) for k in range(WORKERS)]
+        lp, serials = (
+            first_lp(self._fixing, incumbent.tour),
+            (itertools.count(-1 - k, -WORKERS) for k in range(WORKERS)),
+        )
+        self._workers = [
+            TreeWorker(self._fixing, lp, Separator(network, self._pool, side), self._history, own)
+            for own in serials
+        ]
         self._open = [OpenNode(0, 0, self.root, None)]
         self._kept = 0
         """The bytes of the LPs in `_open`."""
@@ -67,8 +77,8 @@ class BranchAndCut:
     def is_out_of_memory(self) -> bool:
         return sum(worker.tree_size for worker in self._workers) > TREE_BUDGET
 
-    def certificate(self, exponent: int) -> BranchTree:
-        """The finished tree, as the proof that no tour is below the incumbent's cutoff."""
+    def certificate(self, exponent: int) -> tuple[BranchTree, list[Row]]:
+        """The finished tree, as the proof that no tour is below the incumbent's cutoff; and its rows."""
         return tree_certificate(self.root, self._network, exponent, self._incumbent.cutoff)
 
     def rounded_tour(self) -> Ints | None:

@@ -1,5 +1,8 @@
 """Which cuts the LP holds: finding violated ones, and retiring those that have gone slack."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace
@@ -9,7 +12,7 @@ from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.lp import LpRelaxation
 from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
-from patchtour.algorithms.branch_and_cut.rows import FAMILY, Row, counts, packed
+from patchtour.algorithms.branch_and_cut.rows import FAMILY, Row, SupportGraph, counts, packed
 
 _MOST_SUBTOURS = 800
 _MOST_HALF_SUMS = 50
@@ -26,11 +29,19 @@ _MOST_FAMILIES = 4000
 """Elimination takes cubic time, and beyond this size one round would keep the clock waiting."""
 
 
+class SideCuts(NamedTuple):
+    """The cuts of constraints beyond those of a tour. A tour that violates none of them must be allowed."""
+
+    violated: Callable[[SupportGraph], list[Row]]
+    work: float
+    """Of one call, in seconds."""
+
+
 class Separator:
     """It only reads the pool. The cuts that it has `used` go in between two rounds of the search."""
 
-    def __init__(self, network: FamilyTable, pool: CutPool) -> None:
-        self._network, self._pool, self.work = network, pool, 0.0
+    def __init__(self, network: FamilyTable, pool: CutPool, side: SideCuts | None) -> None:
+        self._network, self._pool, self._side, self.work = network, pool, side, 0.0
         self.used: list[Row] = []
         self._most = max(_MOST_HALF_SUMS, len(network) // 6)
         self._random = np.random.default_rng(0)
@@ -40,6 +51,13 @@ class Separator:
         arcs = len(point.support.flow)
         self.work += 1.5e-4 + 5e-7 * arcs + 1.5e-8 * min(arcs - len(self._network), 500) ** 2
         return point.laminar.rows(found, self._network.sizes).unpacked(are_sets=True) if len(found) else []
+
+    def side_cuts(self, point: LpSolution) -> list[Row]:
+        if self._side is None:
+            return []
+        self.work += self._side.work
+        self.used += (found := self._side.violated(point.support))
+        return found
 
     def pooled(self, point: LpSolution) -> list[Row]:
         pool = self._pool

@@ -50,7 +50,9 @@ class TreeNode:
         return limits
 
 
-def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff: int) -> BranchTree:
+def tree_certificate(
+    root: TreeNode, network: FamilyTable, exponent: int, cutoff: int
+) -> tuple[BranchTree, list[Row]]:
     rows: dict[Row, int] = {}
     steps, splits, bounds, unwritten = [], [], [], [root]
     while unwritten:
@@ -71,7 +73,7 @@ def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff
         for row in (*duals.rows, *map(network.arc_row, *duals.arcs[:2].tolist()))
     ]
     words, begin, _ = packed(list(rows))
-    return BranchTree(
+    tree = BranchTree(
         exponent=exponent,
         cutoff=cutoff,
         leaving=network.leaving[network.families],
@@ -89,6 +91,7 @@ def tree_certificate(root: TreeNode, network: FamilyTable, exponent: int, cutoff
         multiplier_rows=_array(used),
         multipliers=_joined([part for duals in bounds for part in (duals.multipliers, duals.arcs[2])]),
     )
+    return tree, list(rows)
 
 
 def _array(values: list[int]) -> Ints:

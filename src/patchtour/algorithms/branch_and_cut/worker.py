@@ -9,7 +9,6 @@ import numpy as np
 
 from patchtour.algorithms.branch_and_cut.branching import Brancher, Pseudocosts
 from patchtour.algorithms.branch_and_cut.column_generation import ColumnGeneration
-from patchtour.algorithms.branch_and_cut.cuts.pool import CutPool
 from patchtour.algorithms.branch_and_cut.fixing import RootFixing
 from patchtour.algorithms.branch_and_cut.lp import LpFailure, LpRelaxation
 from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
@@ -53,13 +52,13 @@ class TreeWorker:
         self,
         fixing: RootFixing,
         lp: LpRelaxation,
-        pool: CutPool,
+        separator: Separator,
         history: Pseudocosts,
         serials: Iterator[int],
     ) -> None:
         self._fixing, self._serials, self._simplex, self.lp = fixing, serials, DualSimplex(), lp
         self._pricing = ColumnGeneration(fixing, self._simplex)
-        self.separator = Separator(fixing.network, pool)
+        self.separator = separator
         self.brancher = Brancher(fixing, self._simplex, self._pricing, history)
         self.current: OpenNode | None = None
         self.open: list[OpenNode] = []
@@ -125,7 +124,7 @@ class TreeWorker:
 
     def _separated(self, node: TreeNode, point: LpSolution) -> list[Row]:
         """Subtour constraints alone while the solution nearly falls apart, and after that any cuts."""
-        rows, values = self.separator.subtours(point), self._values
+        rows, values = self.separator.subtours(point) + self.separator.side_cuts(point), self._values
         if point.whole or point.laminar.least_crossing <= 1:
             return rows
         values.append(point.value)

@@ -1,9 +1,21 @@
 """Least cuts in the support of an LP solution, by shortest augmenting paths (Edmonds and Karp, 1972)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernel import inlined, kernel
+
+
+class _Network(NamedTuple):
+    first: Ints
+    arcs: Ints
+    """The head of each, and its opposite."""
+    capacity: Array
+    room: Array
+    way_in: Ints
+    queue: Ints
 
 
 class FlowNetwork:
@@ -14,31 +26,44 @@ class FlowNetwork:
         nodes = len(capacity)
         opposite = (tails * nodes + heads).searchsorted(heads * nodes + tails)
         self._arcs, self._capacity = np.column_stack([heads, opposite]), capacity[tails, heads]
-        self._first, self._queue = tails.searchsorted(np.arange(nodes + 1)), np.zeros(nodes, dtype=np.int64)
-        self._none = np.zeros(nodes, dtype=bool)
+        self._first, self._none = tails.searchsorted(np.arange(nodes + 1)), np.zeros((1, nodes), dtype=bool)
 
-    def cut(self, source: int, sink: int, enough: float, removed: Array | None = None) -> Array | None:
-        """The source's side of a least cut, if less than `enough` can flow without the `removed` nodes."""
-        way_in, removed = self._queue.copy(), self._none if removed is None else removed
-        flow = _most_flow(
-            self._first, self._arcs, self._capacity.copy(), removed, source, sink, enough, way_in, self._queue
+    def cut(self, source: int, sink: int, enough: float) -> Array | None:
+        """The source's side of a least cut, if less than `enough` can flow."""
+        sides, is_short = self.cuts(np.array([[source, sink]]), self._none, enough)
+        return sides[0] if is_short[0] else None
+
+    def cuts(self, ends: Ints, removed: Array, enough: float) -> tuple[Array, Array]:
+        """For each source and sink, less its `removed` nodes: the source's side, and if the flow is short."""
+        sides, is_short = np.zeros(removed.shape, dtype=bool), np.zeros(len(ends), dtype=bool)
+        scratch = self._capacity.copy(), *np.zeros((2, removed.shape[1]), dtype=np.int64)
+        _least_cuts(
+            _Network(self._first, self._arcs, self._capacity, *scratch),
+            ends,
+            removed,
+            enough,
+            sides,
+            is_short,
         )
-        return way_in >= 0 if flow < enough else None
+        return sides, is_short
 
 
 @kernel
-def _most_flow(
-    first: Ints,
-    arcs: Ints,
-    room: Array,
-    removed: Array,
-    source: int,
-    sink: int,
-    enough: float,
-    way_in: Ints,
-    queue: Ints,
-) -> float:
+def _least_cuts(
+    network: _Network, ends: Ints, removed: Array, enough: float, sides: Array, is_short: Array
+) -> None:
+    for pair in range(len(ends)):
+        for arc in range(len(network.room)):
+            network.room[arc] = network.capacity[arc]
+        is_short[pair] = _most_flow(network, removed[pair], ends[pair, 0], ends[pair, 1], enough) < enough
+        for node in range(sides.shape[1] if is_short[pair] else 0):
+            sides[pair, node] = network.way_in[node] >= 0
+
+
+@inlined
+def _most_flow(network: _Network, removed: Array, source: int, sink: int, enough: float) -> float:
     """If it is less than `enough`, `way_in` is left at -1 for the nodes that no more can reach."""
+    first, arcs, _, room, way_in, queue = network
     flow = 0.0
     while flow < enough:
         for node in range(len(way_in)):

@@ -44,7 +44,6 @@ class LinearProgram:
     def rows(self) -> int:
         return int(self.table.shape[1]) - self.columns
 
-
     @property
     def lower(self) -> Array:
         return self._line(LOWER)

@@ -1,6 +1,6 @@
 """The assignment problem's duals, the arcs that they leave in play, and a set that blocks every tour."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,17 @@ ROOM = 2**61
 """For a cost, and again for all that is added to it, so that no sum reaches `FORBIDDEN`."""
 
 
+class WeightedNodes(Protocol):
+    """What a bound needs of an `AtspInstance`."""
+
+    @property
+    def size(self) -> int: ...
+    @property
+    def weights(self) -> Ints: ...
+    @property
+    def visits(self) -> Ints: ...
+
+
 class Arcs(NamedTuple):
     """Arcs between families, by tail: those of family p are at `begin[p]` up to `begin[p + 1]`."""
 
@@ -23,7 +34,7 @@ class Arcs(NamedTuple):
     cost: Ints
 
 
-def dual_bound(atsp: AtspInstance, duals: AssignmentDuals) -> int:
+def dual_bound(atsp: WeightedNodes, duals: AssignmentDuals) -> int:
     """A tour leaves and enters each node once for each visit, so it weighs at least the sum of the prices."""
     leaving = integers(duals.leaving, "leaving prices", -_LARGEST_PRICE, _LARGEST_PRICE, atsp.size)
     entering = integers(duals.entering, "entering prices", -_LARGEST_PRICE, _LARGEST_PRICE, atsp.size)
@@ -34,7 +45,7 @@ def dual_bound(atsp: AtspInstance, duals: AssignmentDuals) -> int:
     return sum(map(int.__mul__, atsp.visits.tolist(), (leaving + entering).tolist()))
 
 
-def live_arcs(atsp: AtspInstance, duals: AssignmentDuals, families: Ints, gap: int) -> Arcs:
+def live_arcs(atsp: WeightedNodes, duals: AssignmentDuals, families: Ints, gap: int) -> Arcs:
     """The least reduced cost from each family to each, where that alone does not fill the gap."""
     count = int(families.max()) + 1
     leaving, entering = np.asarray(duals.leaving, np.int64), np.asarray(duals.entering, np.int64)

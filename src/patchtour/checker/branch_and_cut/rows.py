@@ -36,6 +36,14 @@ class Rows:
         subtour = (tails == heads).all(axis=0) & (nodes > 0) & (nodes < self._sizes.sum())
         return int((nodes - subtour).sum()) // 2
 
+    def limit_by_passage(self, row: int, tails: Array, heads: Array) -> None:
+        """Some arc leads from these tails to these heads. The row must count those that lead elsewhere."""
+        require(row < len(self._rows), "a cut names no row")
+        members = np.flatnonzero(tails | ~heads)
+        wanted = members, 3 * tails[members], 3 * ~heads[members]
+        require(np.array_equal(self._rows[row], wanted), "a cut is not the row that it names")
+        self.limits[row] = int(self._sizes[tails].sum()) - 1
+
     def coefficients(self, row: int, arcs: Arcs) -> tuple[Ints, Array]:
         """Where among the arcs a row is not zero, and what it is there."""
         members, leaves, enters = self._rows[row]

@@ -5,15 +5,14 @@ a leaf; reduced-cost fixing drops none of its arcs on the way; and the leaf's bo
 heavy.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.checker.assignment.duals import ROOM, Arcs, dual_bound, live_arcs
+from patchtour.checker.assignment.duals import ROOM, Arcs, WeightedNodes, dual_bound, live_arcs
 from patchtour.checker.branch_and_cut.rows import Rows
 from patchtour.checker.rejected import integers, pieces, require
-from patchtour.model.atsp import AtspInstance
 from patchtour.model.certificates.matrix import LEAF, NARROW, AssignmentDuals, BranchTree
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 
@@ -33,8 +32,13 @@ class _Subproblem(NamedTuple):
     dropped: Array | None
 
 
-def tree_bound(atsp: AtspInstance, tree: BranchTree) -> int:
-    """The tree's cutoff, once every leaf is seen to reach it."""
+def tree_bound(
+    atsp: WeightedNodes, tree: BranchTree, passages: Iterable[tuple[int, Array, Array]] = ()
+) -> int:
+    """The tree's cutoff, once every leaf is seen to reach it.
+
+    With `passages`, it holds only for the tours that make them all. Each is a row, its tails and its heads.
+    """
     cutoff = int(integers([tree.cutoff], "cutoffs", -FORBIDDEN, FORBIDDEN)[0])
     duals = AssignmentDuals(tree.exponent, tree.leaving, tree.entering)
     gap = cutoff - dual_bound(atsp, duals)
@@ -42,6 +46,8 @@ def tree_bound(atsp: AtspInstance, tree: BranchTree) -> int:
     sizes = np.bincount(families, atsp.visits).astype(np.int64)
     require(sizes.all(), "a family is empty")
     rows = Rows(tree, sizes)
+    for passage in passages:
+        rows.limit_by_passage(*passage)
     steps = integers(tree.steps, "steps", LEAF, len(rows.limits) - 1)
     splits = iter(integers(tree.splits, "splits", -1, 2**40, int((steps >= 0).sum())).tolist())
     bounds = _bounds(tree, int((steps < 0).sum()), len(sizes), len(rows.limits))

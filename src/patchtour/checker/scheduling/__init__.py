@@ -5,11 +5,12 @@ from numbers import Real
 import numpy as np
 
 from patchtour.checker.rejected import Rejected, integers, require
+from patchtour.checker.scheduling.precedence_tree import refute_by_tree
 from patchtour.checker.scheduling.search import refute
 from patchtour.checker.scheduling.windows import MOST_SPEED
 from patchtour.model import Schedule, Solution, Workload
 from patchtour.model.certificates import Certificate
-from patchtour.model.certificates.scheduling import Conflict, LeastMakespan, Overload
+from patchtour.model.certificates.scheduling import Conflict, LeastMakespan, Overload, PrecedenceTree
 from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.model.workload import decision
 from patchtour.model.workload.scaled import Aims, Orders, ScaledWorkload
@@ -54,6 +55,8 @@ def _are_equal(stated: object, actual: object) -> bool:
 
 def check_optimal(scaled: ScaledWorkload, aims: Aims, certificate: Certificate | None) -> None:
     require(decision.can_decide(scaled), "the workload is too large for this kind of certificate")
+    if isinstance(certificate, PrecedenceTree) and not scaled.by_makespan:
+        return refute_by_tree(decision.better_than(scaled, aims), certificate)
     if scaled.by_makespan:
         if not isinstance(certificate, LeastMakespan):
             raise Rejected("the certificate says nothing of the makespan")

@@ -7,6 +7,8 @@ or after a later one. So it leaves the set by an arc between two jobs that need 
 those arcs, and is owed for as long as that passage is still to come.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from patchtour.checker.rejected import integers, require
@@ -16,43 +18,45 @@ from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
 
 
+class CheckedPassages(NamedTuple):
+    """A line of flags for each cut. Tails and heads have one more, for the line's start and for its end."""
+
+    inside: Array
+    earlier: Array
+    later: Array
+    tails: Array
+    heads: Array
+
+
+def passages(before: Array, sets: Ints, ends: Ints, count: int) -> CheckedPassages:
+    """Every order that keeps the precedences has an arc from the tails of each to its heads."""
+    size, ordered, jobs = len(before), before.astype(np.float32), np.arange(len(before))
+    inside = integers(sets, "cuts", 0, 1, count * size).reshape(count, size) > 0
+    first, last = integers(ends, "cuts", 0, size, 2 * count).reshape(count, 2).T[:, :, None]
+    earlier = np.where(last == size, inside, jobs == first)
+    later = np.where(first == size, ~inside, jobs == last)
+    require(not (earlier & ~inside).any() and not (later & inside).any(), "a cut does not part its two ends")
+    require(
+        (earlier.any(axis=1) != (first[:, 0] == size)).all()
+        and (later.any(axis=1) != (last[:, 0] == size)).all(),
+        "a cut lacks one of its ends",
+    )
+    require(not ((earlier @ (1 - ordered) > 0) & later).any(), "a cut's ends need not come in that order")
+    is_free = earlier @ ordered.T + later @ ordered == 0
+    tails, heads = np.hstack([inside & is_free, first == size]), np.hstack([~inside & is_free, last == size])
+    return CheckedPassages(inside, earlier, later, tails, heads)
+
+
 class Crossings:
     def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
-        size, before, jobs = instance.size, known.before.astype(np.float32), np.arange(instance.size)
         self._prices = integers(certificate.cut_prices, "prices", 0, DEAREST_CUT)
-        count = len(self._prices)
-        require(count <= MOST_CUTS * (instance.lines == 1), "there are too many cuts")
-        inside = integers(certificate.cut_sets, "cuts", 0, 1, count * size).reshape(count, size) > 0
-        first, last = (
-            integers(certificate.cut_ends, "cuts", 0, size, 2 * count).reshape(count, 2).T[:, :, None]
-        )
-        earlier, later = (
-            np.where(last == size, inside, jobs == first),
-            np.where(first == size, ~inside, jobs == last),
-        )
-        require(
-            not (earlier & ~inside).any() and not (later & inside).any(), "a cut does not part its two ends"
-        )
-        require(
-            (earlier.any(axis=1) != (first[:, 0] == size)).all()
-            and (later.any(axis=1) != (last[:, 0] == size)).all(),
-            "a cut lacks one of its ends",
-        )
-        require(not ((earlier @ (1 - before) > 0) & later).any(), "a cut's ends need not come in that order")
-        is_free = earlier @ before.T + later @ before == 0
-        tails, heads = (
-            np.hstack([inside & is_free, first == size]),
-            np.hstack([~inside & is_free, last == size]),
-        )
-        self.cost = np.where(
-            instance.cost == FORBIDDEN, FORBIDDEN, instance.cost - (tails.T * self._prices) @ heads
-        )
+        require(len(self._prices) <= MOST_CUTS * (instance.lines == 1), "there are too many cuts")
+        cuts = passages(known.before, certificate.cut_sets, certificate.cut_ends, len(self._prices))
+        taken_off = (cuts.tails.T * self._prices) @ cuts.heads
+        self.cost = np.where(instance.cost == FORBIDDEN, FORBIDDEN, instance.cost - taken_off)
         """What the bound by paths takes a changeover to cost."""
-        self._inside, self._earlier, self._later = (
-            inside,
-            earlier.T.astype(np.float32),
-            later.T.astype(np.float32),
-        )
+        self._inside = cuts.inside
+        self._earlier, self._later = cuts.earlier.T.astype(np.float32), cuts.later.T.astype(np.float32)
 
     def owed(self, left: Array, parents: Ints, jobs: Ints) -> Ints:
         """After each of these jobs, which follows a label that has the jobs `left`.

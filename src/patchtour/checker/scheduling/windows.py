@@ -43,18 +43,23 @@ def implied(instance: DecisionInstance) -> Implied:
         earliest, others = np.maximum(earliest, shortest[-1]), ~np.eye(size, dtype=bool)
         least = np.where(live, lapse, CEILING // (size + 1))[0, :, :size].min(axis=0)
         for _ in range(_ROUNDS):
-            before = _closure(before | (others & (earliest.T + shortest[:-1] > latest)).T)
+            before = closure(before | (others & (earliest.T + shortest[:-1] > latest)).T)
             after_each = np.where(before, earliest.T + shortest[:-1], 0).max(axis=0)
             earliest = np.maximum(earliest, np.maximum(after_each, least @ before + least)).clip(max=CEILING)
             before_each = np.where(before, latest - shortest[:-1], CEILING).min(axis=1)
             latest = np.minimum(latest, np.minimum(before_each, latest.max() - before @ least)).clip(-CEILING)
-        live[0, :size, :size] &= ~before.T & ~_two_steps(before)
-        live[0, size, :size] &= ~before.any(axis=0)
-        live[0, :size, size] &= ~before.any(axis=1)
+        live[0] &= may_follow(before)
     ready = np.maximum(ready, earliest[:, None])
     soonest = np.pad(earliest, ((0, 0), (0, 1)))[:, :, None] + lapse[:, :, :size]
     live[:, :, :size] &= np.maximum(soonest, ready) <= latest
     return Implied(earliest, latest, before, live, lapse, shortest[:-1], ready)
+
+
+def may_follow(before: Array) -> Array:
+    """The changeovers of one line that the precedences allow, indexed as the costs."""
+    allowed = np.pad(~before.T & ~_two_steps(before), (0, 1))
+    allowed[-1, :-1], allowed[:-1, -1] = ~before.any(axis=0), ~before.any(axis=1)
+    return allowed
 
 
 def _chains(instance: DecisionInstance) -> list[Ints]:
@@ -102,7 +107,7 @@ def _two_steps(relation: Array) -> Array:
     return np.asarray(counts @ counts > 0)
 
 
-def _closure(relation: Array) -> Array:
+def closure(relation: Array) -> Array:
     while not np.array_equal(wider := relation | _two_steps(relation), relation):
         relation = wider
     return relation

@@ -83,3 +83,17 @@ class ChangeoversAlone(Certificate):
 
     kind = "changeovers-alone"
     inner: Certificate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PrecedenceTree(Certificate):
+    """Branch-and-cut's proof that no order of one line that keeps the precedences costs less."""
+
+    kind = "precedence-tree"
+    cut_rows: Ints
+    """The rows of the tree that are precedence cuts."""
+    cut_sets: Ints
+    cut_ends: Ints
+    """For each of them, as in `DynamicProgram`."""
+    inner: Certificate
+    """A `BranchTree` whose nodes are the jobs, and then the line's start and end as one."""

@@ -18,6 +18,7 @@ from patchtour.solver import time_sharing
 from patchtour.solver.workloads.bounds import Bounds
 from patchtour.solver.workloads.conflicts import ConflictSearch
 from patchtour.solver.workloads.incumbent import EXACT, HEURISTIC, PlanIncumbent
+from patchtour.solver.workloads.sequencing import PrecedenceSearch
 
 if TYPE_CHECKING:
     from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
@@ -60,7 +61,8 @@ class SideBySide:
 
     def _in_rounds(self, bounds: Bounds, conflicts: ConflictSearch) -> None:
         incumbent, prover, work, total = self._incumbent, self._prover, time_sharing.FIRST_ROUND, 0.0
-        helpers, owed = [prover, bounds, conflicts], np.zeros(4)
+        tree = PrecedenceSearch(incumbent.scaled, incumbent.clock) if self._method == "auto" else None
+        helpers, owed = [prover, bounds, conflicts, tree], np.zeros(5)
         conflicts.exchange(incumbent)
         while not incumbent.is_finished:
             incumbent.checkpoint()
@@ -80,6 +82,8 @@ class SideBySide:
             self._exchange_plans()
             bounds.exchange(incumbent, total)
             conflicts.exchange(incumbent)
+            if tree is not None:
+                tree.exchange(incumbent, total)
             work = min(max(work, total / 4), time_sharing.LONGEST_ROUND)
 
     def _exchange_plans(self) -> None:

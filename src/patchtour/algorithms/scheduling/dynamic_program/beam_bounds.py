@@ -96,7 +96,8 @@ class BeamBounds:
         return True
 
     def _better_cuts(self, budget: int, cutoff: int) -> Iterator[int]:
-        from patchtour.algorithms.scheduling.dynamic_program.precedence_cuts import SequenceProgram, sides
+        from patchtour.algorithms.scheduling.dynamic_program.precedence_cuts import SequenceProgram
+        from patchtour.algorithms.scheduling.passages import sides
 
         instance, room = self._instance, CEILING // (4 * (self._instance.size + 1))
         if self._program is None:

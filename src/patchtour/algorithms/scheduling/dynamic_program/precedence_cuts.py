@@ -1,8 +1,7 @@
 """The LP of one line's sequence, with the precedence cuts of Balas, Fischetti and Pulleyblank (1995).
 
-A cut says that the line must pass from a set of jobs to the others without a job that has to come before or
-after that passage. Its dual price is taken off the arcs that do so, and is owed by each partial plan that has
-yet to pass. `Crossings` in the checker has the argument. Any prices are sound, so the LP is only a guide.
+A cut's dual price is taken off the arcs that make its passage, and is owed by each partial plan that has yet
+to pass. Any prices are sound, so the LP is only a guide.
 """
 
 from collections.abc import Generator, Iterator
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
-from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
+from patchtour.algorithms.scheduling.passages import PassageFinder
 from patchtour.model.numbers import Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
 
@@ -34,23 +33,6 @@ class CutPrices(NamedTuple):
     leaving: Array
 
 
-def sides(before: Array, inside: Array, ends: Ints) -> tuple[Array, Array, Array, Array]:
-    """For each cut: the jobs before its passage, those after it, and the tails and heads of its arcs."""
-    size, ordered, jobs = len(before), before.astype(np.float32), np.arange(len(before))
-    first, last = ends[:, :1], ends[:, 1:]
-    earlier, later = (
-        np.where(last == size, inside, jobs == first),
-        np.where(first == size, ~inside, jobs == last),
-    )
-    barred = earlier @ ordered.T + later @ ordered > 0
-    return (
-        earlier,
-        later,
-        np.hstack([inside & ~barred, first == size]),
-        np.hstack([~inside & ~barred, last == size]),
-    )
-
-
 class SequenceProgram:
     def __init__(self, instance: DecisionInstance, windows: Windows, leaving: Ints) -> None:
         """`leaving` are the assignment's prices, by which the first arcs are chosen."""
@@ -58,6 +40,7 @@ class SequenceProgram:
 
         size, self._live, self._before = instance.size, windows.live[0].copy(), windows.before
         self._live[size, size] = False
+        self._finder = PassageFinder(self._before, self._live)
         self._unit = max(float(np.median(abs(instance.cost[0][self._live]))), 1)
         self._cost = np.where(self._live, instance.cost[0] / self._unit, np.inf)
         self._artificial = 2 * float(abs(self._cost[self._live]).max()) + 2
@@ -107,13 +90,10 @@ class SequenceProgram:
             lately = max(values) - max(values[:-_STALLED], default=-np.inf)
             if value > cutoff - 0.9 or lately < 0.02 * (cutoff - max(values)):
                 break
-            flow = np.zeros((size + 2,) * 2)  # Here the end is a node of its own.
-            flow[self._arcs[0], self._arcs[1] + (self._arcs[1] == size)] = np.array(solution.col_value)[
-                self._columns
-            ]
+            flow = np.array(solution.col_value)[self._columns]
             self._drop_cuts(np.array(solution.row_value)[2 * size + 2 :] > 1 + 1e-6, prices)
             has_cut, has_priced = self._add_cuts(flow), self._add_arcs(reduced, -1e-7, 3)
-            yield 150_000 * size + 100 * size**2 + size**2 * len(used) // 8
+            yield self._finder.work + 60_000 * size + 100 * size**2 + size**2 * len(used) // 8
             if not has_cut and not has_priced:
                 break
 
@@ -197,36 +177,10 @@ class SequenceProgram:
         self._tails, self._heads = self._tails[~gone], self._heads[~gone]
 
     def _add_cuts(self, flow: Array) -> bool:
-        found = {(inside.tobytes(), *ends): (inside, ends) for inside, ends in self._violated(flow)}
-        if not found:
-            return False
-        inside, ends = map(np.array, zip(*found.values(), strict=True))
-        _, _, tails, heads = sides(self._before, inside, ends)
-        entries = tails[:, self._arcs[0]] & heads[:, self._arcs[1]]
-        crossing = entries @ flow[self._arcs[0], self._arcs[1] + (self._arcs[1] == len(self._before))]
-        chosen = np.lexsort((entries.sum(axis=1), crossing.round(2)))[:_MOST_NEW_CUTS]
-        self._add_rows(entries[chosen], np.inf)
-        self._inside, self._ends = (
-            np.vstack([self._inside, inside[chosen]]),
-            np.vstack([self._ends, ends[chosen]]),
-        )
-        self._tails, self._heads = (
-            np.vstack([self._tails, tails[chosen]]),
-            np.vstack([self._heads, heads[chosen]]),
-        )
-        return True
-
-    def _violated(self, flow: Array) -> Iterator[tuple[Array, tuple[int, int]]]:
-        size, onward, back = len(self._before), FlowNetwork(flow), FlowNetwork(flow.T)
-        later, earlier = (
-            np.pad(each, ((0, 0), (0, 2))) for each in (self._before, np.ascontiguousarray(self._before.T))
-        )
-        for job in range(size):
-            if (side := onward.cut(job, size + 1, 0.98, earlier[job])) is not None and not side[size]:
-                yield side[:size], (0, size)
-            if (side := back.cut(job, size, 0.98, later[job])) is not None and not side[size + 1]:
-                yield ~side[:size], (size, 0)
-        later[:, size:] = True
-        for one, other in np.argwhere(self._before & self._live[:size, :size])[: 20 * size].tolist():
-            if (side := onward.cut(one, other, 0.98, earlier[one] | later[other])) is not None:
-                yield side[:size], (one, other)
+        used = flow.nonzero()[0]
+        tails, heads = self._arcs[:, used]
+        inside, ends, tails, heads = self._finder.violated(tails, heads, flow[used], _MOST_NEW_CUTS)
+        self._add_rows(tails[:, self._arcs[0]] & heads[:, self._arcs[1]], np.inf)
+        self._inside, self._ends = np.vstack([self._inside, inside]), np.vstack([self._ends, ends])
+        self._tails, self._heads = np.vstack([self._tails, tails]), np.vstack([self._heads, heads])
+        return len(inside) > 0
