@@ -36,6 +36,17 @@ def week(seed):
     )
 
 
+def in_sequence():
+    """Orders with a few precedences. Their table is saved beside them."""
+    rows = table(draw(22, 99, 45, 45) * (1 - np.eye(45, dtype=int)))
+    (PLANS / "precedence-tree-table.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    after = [f"J{job + 8}" if job % 6 == 0 else "" for job in range(1, 37)] + [""] * 9
+    return jobs(
+        ["product", "minutes", "after"],
+        np.array([[row[0], 5, one] for row, one in zip(rows[1:], after, strict=True)]),
+    )
+
+
 def recipes():
     """For each plan, the rows of its input and the options to solve it with."""
     furnace = jobs(["start", "end"], draw(0, 1200, 12, 2))
@@ -83,6 +94,7 @@ def recipes():
             f"{paint} --deadline due",
         ),
         "changeovers-alone": (jobs(["start", "end", "minutes"], draw(21, 900, 20, 3)), f"{rates} --unit min"),
+        "precedence-tree": (in_sequence(), "--changeovers precedence-tree-table.csv"),
         "bottleneck": (table(two_cycles), ""),
         "branch-tree": (table(draw(9, 99, 20, 20) + draw(9, 99, 20, 20).T), by_lp),
         "branch-tree-floats": (table(draw(10, 99, 10, 10) * np.pi), f"{by_lp} --open --first J4"),

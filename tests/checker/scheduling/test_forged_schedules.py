@@ -1,15 +1,15 @@
 """No certificate, true or damaged, gets a false claim about a workload accepted."""
 
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 import pytest
+from forgeries import called_optimal, damaged
 from workloads import aims, clustered, few_products, plans, tiny, use_every_bound
 
 import patchtour as pt
-from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import ChangeoversAlone, Conflict, Overload
 from patchtour.solver.workloads import changeovers_alone
 
@@ -20,40 +20,6 @@ MAKERS = {
     "chains": lambda random: few_products(random, 5),
     "cuts": lambda random: clustered(random, 6),
 }
-
-
-def damaged(random, certificate):
-    name = random.choice([field.name for field in fields(certificate)])
-    value = getattr(certificate, name)
-    if isinstance(value, Certificate):
-        return replace(certificate, **{name: damaged(random, value)})
-    values = np.array(value, dtype=np.int64, ndmin=1)
-    for at in random.integers(len(values), size=random.choice([1, 3])) if len(values) else ():
-        was = int(values[at])
-        wild = [
-            was + 1,
-            was - 1,
-            -was,
-            0,
-            1,
-            2 * was,
-            50 * was,
-            2**37,
-            2**61,
-            -(2**61),
-            int(random.choice(values)),
-        ]
-        values[at] = max(min(wild[random.integers(len(wild))], 2**62), -(2**62))
-    return replace(certificate, **{name: values if isinstance(value, np.ndarray) else int(values[0])})
-
-
-def called_optimal(workload, solution, plan):
-    scaled = workload._scaled
-    first, cost = scaled.values(scaled.assess(workload._orders(plan)))
-    schedule = replace(workload.schedule(plan), bound=first)
-    return replace(
-        solution, order=np.concatenate(schedule.orders), cost=cost, lower_bound=cost, schedule=schedule
-    )
 
 
 def called_infeasible(certificate):

@@ -31,7 +31,8 @@ def refute_by_tree(instance: DecisionInstance, certificate: PrecedenceTree) -> N
         raise Rejected("the certificate holds no tree")
     require(instance.lines == 1 and instance.cost_leads, "the certificate is about the cost of one line")
     nodes, before = instance.size + 1, closure(instance.before)
-    require(np.array_equal(tree.families, np.arange(nodes)), "the tree merges jobs")
+    families = integers(tree.families, "families", 0, nodes - 1, nodes)
+    require((families == np.arange(nodes)).all(), "the tree merges jobs")
     rows = integers(certificate.cut_rows, "cuts' rows", 0, FORBIDDEN)
     cuts = passages(before, certificate.cut_sets, certificate.cut_ends, len(rows))
     line = _Line(

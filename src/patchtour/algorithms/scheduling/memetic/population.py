@@ -18,8 +18,10 @@ _FIRST_RUN = 1_000_000
 _WORK_FOR_A_PAIR = 500
 """A child is annealed for this times the square of the jobs, and a new member for three times as long."""
 _FIRST_MEMBERS, _MOST_MEMBERS = 8, 40
-_MOST_FOR_DESCENTS = 150
-"""With more jobs in one sequence, annealing does better than many descents."""
+_MOST_FOR_DESCENTS, _MOST_WITH_PRECEDENCES = 150, 500
+"""With more jobs in one sequence, annealing does better than many descents. Precedences keep a
+descent's sweeps short."""
+_WINDOWS = np.array([20, 40, 100])
 
 
 class Member(NamedTuple):
@@ -39,8 +41,17 @@ class PlanPopulation:
         self._scaled, self._lines = scaled, len(scaled.lines)
         self._random = np.random.default_rng([seed, number])
         self._annealer, self._start = Annealer(scaled, plant, self._random), start
-        self._by_descent = self._annealer.is_one_sequence and scaled.size <= _MOST_FOR_DESCENTS
+        most = (
+            _MOST_WITH_PRECEDENCES if len(scaled.workload.precedences) >= scaled.size else _MOST_FOR_DESCENTS
+        )
+        self._by_descent = self._annealer.is_one_sequence and scaled.size <= most
         self._is_free = not len(plant.related) and not plant.pinned_first + plant.pinned_last
+        self._pinned = plant.pinned_first, plant.pinned_last
+        bounds = plant.related[: scaled.size + 1] if len(plant.related) else np.zeros(1, dtype=np.int64)
+        self._pairs = (
+            np.repeat(np.arange(len(bounds) - 1), np.diff(bounds)),
+            plant.related[bounds[0] : bounds[-1]],
+        )
         self._best = _outcome(start, (NEVER,) * 3, scaled.size)
         self._offered: Outcome | None = None
         self.steps = self._epochs()
@@ -108,7 +119,9 @@ class PlanPopulation:
 
     def _descended(self, one: Member, other: Member, worth_polishing: float) -> Generator[int, None, Member]:
         order = (
-            self._mutated(self._transplanted(one, other)) if self._is_free else self._crossed(one, other)[0]
+            self._mutated(self._transplanted(one, other))
+            if self._is_free
+            else self._shaken(self._crossed(one, other)[0])
         )
         is_new = np.ones(len(order), dtype=np.int64)
         is_new[order[1:]] = (np.diff(one.when[order]) != 1) & (np.diff(other.when[order]) != 1)
@@ -161,6 +174,21 @@ class PlanPopulation:
             )
             first, middle, last = np.sort(cuts.clip(0))
             order = np.concatenate([order[:first], order[middle:last], order[first:middle], order[last:]])
+        return order
+
+    def _shaken(self, order: Ints) -> Ints:
+        """The mutation that keeps precedences: within a window, a stretch and its successors go last."""
+        random, (earlier, later), order = self._random, self._pairs, order.copy()
+        for _ in range(random.poisson(1.5)):
+            first, last = np.sort(random.integers(self._pinned[0], len(order) - self._pinned[1] + 1, 2))
+            window = order[first : min(last, first + random.choice(_WINDOWS))]
+            within, is_late = np.zeros((2, len(order)), dtype=bool)
+            within[window] = is_late[window[: random.integers(len(window) + 1)]] = True
+            near = within[earlier] & within[later]
+            tails, heads = earlier[near], later[near]
+            while (follows := is_late[tails] & ~is_late[heads]).any():
+                is_late[heads[follows]] = True
+            window[:] = window[is_late[window].argsort(kind="stable")]
         return order
 
 
