@@ -19,7 +19,7 @@ from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.model.workload.decision import DecisionInstance
 
 
-class _Line(NamedTuple):
+class _LineAsCycle(NamedTuple):
     size: int
     weights: Ints
     visits: Ints
@@ -35,7 +35,7 @@ def refute_by_tree(instance: DecisionInstance, certificate: PrecedenceTree) -> N
     require((families == np.arange(nodes)).all(), "the tree merges jobs")
     rows = integers(certificate.cut_rows, "cuts' rows", 0, FORBIDDEN)
     cuts = passages(before, certificate.cut_sets, certificate.cut_ends, len(rows))
-    line = _Line(
+    line = _LineAsCycle(
         nodes, np.where(may_follow(before), instance.cost[0], FORBIDDEN), np.ones(nodes, dtype=np.int64)
     )
     bound = tree_bound(line, tree, zip(rows.tolist(), cuts.tails, cuts.heads, strict=True))
