@@ -46,6 +46,7 @@ def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Closing the terminal would end it, and leave its marker behind.
             cwd=marker.anchor,  # It must keep no folder of the user's in use.
             env=os.environ
             | {SWITCH: "0", "PATCHTOUR_CACHE_DIR": str(marker.parent), "PYTHONPATH": _search_path()},
