@@ -41,10 +41,8 @@ class BranchAndCut:
         self._network, self._incumbent, self._clock, self.root = network, incumbent, clock, TreeNode()
         self._fixing = RootFixing(network, incumbent.cutoff - network.base, self.root, clock)
         self._pool, self._history = CutPool(), Pseudocosts()
-        lp, serials = (
-            first_lp(self._fixing, incumbent.tour),
-            (itertools.count(-1 - k, -WORKERS) for k in range(WORKERS)),
-        )
+        lp = first_lp(self._fixing, incumbent.tour)
+        serials = (itertools.count(-1 - k, -WORKERS) for k in range(WORKERS))
         self._workers = [
             TreeWorker(self._fixing, lp, Separator(network, self._pool, side), self._history, own)
             for own in serials
@@ -70,6 +68,7 @@ class BranchAndCut:
 
     @property
     def is_finished(self) -> bool:
+        """Ask this before each round. It takes in any better incumbent, which may itself end the search."""
         self._fixing.tighten(self._incumbent.cutoff - self._network.base)
         return self.root.closing is not None or not (self._open or any(w.is_busy for w in self._workers))
 

@@ -62,11 +62,8 @@ class DualSimplex:
             room = cutoff - self.objective
             outcome, rise = iterations.iterate(basis, table, vectors, self._tolerance, room, updates)
             made = basis.counts.item(0) - before
-            self.objective, self.pivots, most_pivots = (
-                self.objective + rise,
-                self.pivots + made,
-                most_pivots - made,
-            )
+            self.objective += rise
+            self.pivots, most_pivots = self.pivots + made, most_pivots - made
             self.work += 2e-5 + (made + 1) * self._pivot_work
             stuck = outcome == iterations.UNSTABLE and failed and not made
             if outcome < iterations.UNFINISHED or not most_pivots or self._in_trial or stuck:
