@@ -17,10 +17,11 @@ def run(arguments: Namespace, console: Console) -> Exit:
     if not folders or not os.access(folders[-1], os.W_OK):
         raise InputError("No folder for compiled code can be written. Set PATCHTOUR_CACHE_DIR to one.")
     console.explains_compiling = False
-    helper = background.start(list(METHODS.values())[:1:-1]) if cores() > 1 else None
+    theirs = list(METHODS.values())[len(METHODS) // 2 :]  # A second process takes the later half.
+    helper = background.start(theirs[::-1]) if cores() > 1 else None
     for number, (name, sample) in enumerate(METHODS.items(), 1):
         console.activity = f"Compiling {name}"
-        if helper is not None and number > 2:
+        if helper is not None and sample in theirs:
             helper.wait()
         sample()
         console.say([f"{number} of {len(METHODS)}: {name}, after {time.monotonic() - began:.0f} s"])

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patchtour.algorithms.scheduling.dynamic_program.windows import bar_by_precedences
 from patchtour.algorithms.scheduling.passages import PassageFinder
 from patchtour.model.certificates.scheduling import PrecedenceTree
 from patchtour.model.numbers import FORBIDDEN, Ints
@@ -88,8 +89,8 @@ class PrecedenceSearch:
 
         instance = decision.any_plan(self._scaled)
         before, live = _closure(instance.before), np.ones(instance.cost[0].shape, dtype=bool)
-        live[:-1, :-1] = ~before.T & (before.astype(np.float32) @ before == 0)
-        live[-1], live[:, -1] = np.append(~before.any(axis=0), False), np.append(~before.any(axis=1), False)
+        live[-1, -1] = False
+        bar_by_precedences(live, before)
         weights, finder = np.where(live, instance.cost[0], FORBIDDEN), PassageFinder(before, live)
 
         def violated(support: "SupportGraph") -> list["Row"]:

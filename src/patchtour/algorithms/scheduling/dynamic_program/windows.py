@@ -29,6 +29,14 @@ class Windows(NamedTuple):
     """For each arc into a job, its earliest finish."""
 
 
+def bar_by_precedences(live: Array, before: Array) -> None:
+    """Clear the arcs of one line that run against a precedence, or skip a job that must come between."""
+    ordered = before.astype(np.float32)
+    live[:-1, :-1] &= ~before.T & (ordered @ ordered == 0)
+    live[-1, :-1] &= ~before.any(axis=0)
+    live[:-1, -1] &= ~before.any(axis=1)
+
+
 def tightened(instance: DecisionInstance) -> Windows:
     size, live, lapse = instance.size, instance.cost != FORBIDDEN, instance.setup.copy()
     lapse[:, :, :size] += instance.run[:, None]
@@ -52,10 +60,7 @@ def tightened(instance: DecisionInstance) -> Windows:
         least = allowed[0].min(axis=0)
         for _ in range(_ROUNDS):
             _tighten(earliest[0], latest, before, shortest, least, latest.max())
-        ordered = before.astype(np.float32)
-        live[0, :size, :size] &= ~before.T & (ordered @ ordered == 0)
-        live[0, size, :size] &= ~before.any(axis=0)
-        live[0, :size, size] &= ~before.any(axis=1)
+        bar_by_precedences(live[0], before)
     np.maximum(ready, earliest[:, None], out=ready)
     live[:, :, :size] &= ready <= latest
     live[:, :size, :size] &= earliest[:, :, None] + lapse[:, :size, :size] <= latest
