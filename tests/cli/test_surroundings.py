@@ -75,9 +75,13 @@ def test_workers_start_with_a_path_object_in_sys_path(monkeypatch, folder):
 def test_a_callers_own_highs_keeps_its_threads_option():
     python("""
 import highspy, numpy as np, patchtour as pt
-costs = np.random.default_rng(0).integers(1, 99, (20, 20))
+from patchtour.algorithms.scheduling.period_flows import PeriodFlows
+from patchtour.model.workload.scaled import ScaledWorkload
+costs = pt.Changeovers(np.random.default_rng(0).integers(1, 99, (5, 5)), products=np.arange(20) % 5)
+week = ScaledWorkload(pt.Workload(costs, np.full(20, 10), deadline=np.repeat([600, 1200], 10)))
 for threads in 3, 3:
-    assert pt.solve(costs + costs.T, method="branch-and-cut").status == "optimal"
+    flows = PeriodFlows(week, week.deadline)
+    assert list(flows.steps()) and flows.bound > 0
     own = highspy.Highs()
     own.silent()
     own.setOptionValue("threads", threads)

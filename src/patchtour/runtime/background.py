@@ -18,8 +18,9 @@ from patchtour.runtime import cache_files
 
 Job = Callable[[], object]
 SWITCH = "PATCHTOUR_BACKGROUND"
-_LONGEST = 300
-"""Seconds after which a process that has not removed its marker is taken to have died."""
+_HEARTBEAT = 1
+_LONGEST_SILENCE = 20
+"""Seconds after which a process that has not touched its marker is taken to have died."""
 
 
 def is_allowed() -> bool:
@@ -34,7 +35,7 @@ def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
         return None
     marker = cache_files.folders()[-1] / "compiling"
     with contextlib.suppress(OSError):
-        if time.time() - marker.stat().st_mtime > _LONGEST:
+        if time.time() - marker.stat().st_mtime > _LONGEST_SILENCE:
             marker.unlink()
     try:
         marker.touch(exist_ok=False)
@@ -65,7 +66,15 @@ def _search_path() -> str:
     return os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder)
 
 
+def _keep_fresh(marker: Path) -> None:
+    with contextlib.suppress(OSError):
+        while True:
+            os.utime(marker)
+            time.sleep(_HEARTBEAT)
+
+
 def _serve(marker: Path) -> None:
+    threading.Thread(target=_keep_fresh, args=[marker], daemon=True).start()
     try:
         jobs = sys.stdin.buffer.read()  # At once, since the parent waits until they are read.
         if hasattr(os, "nice"):

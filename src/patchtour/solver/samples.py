@@ -38,7 +38,7 @@ def branch_and_cut() -> None:
     tours = TourIncumbent(OrderIncumbent(problem, Clock(), "auto", None), AtspInstance(problem))
     weights, prices = tours.atsp.weights, np.zeros(len(problem), dtype=np.int64)
     search = BranchAndCut(FamilyTable.merged(weights, twin_families(weights), prices, prices), tours, Clock())
-    while not search.is_finished and search.work < 0.2:
+    while search.needs_a_round() and search.work < 0.2:
         for task in search.tasks(0.01):
             task()
         search.exchange()

@@ -91,10 +91,10 @@ class Searches:
 
     def _take_turns(self, search: "BranchAndCut") -> None:
         bound, owed, due, rounding = search.bound, 0.0, 0.0, time_sharing.SHORTEST_TURN / 4
-        while not (self._tours.settled or search.is_finished or search.is_out_of_memory):
+        while not self._tours.settled and search.needs_a_round():
             before = search.work
             owed -= self._round(search)
-            if search.is_finished:
+            if not search.needs_a_round():
                 return
             if search.work > due:
                 self._tours.bound(bound := search.bound, None, _EXACT)

@@ -74,6 +74,8 @@ BEFORE_THE_TREE = 0.1
 """The work after which a sequence with precedences that is still not proven gets branch-and-cut too."""
 SHARE_OF_THE_TREE = 0.8
 """Beside a share of 1 for the dynamic program while it has hope, and else for a second population."""
+ROUND_OF_THE_TREE = 0.004
+"""The work of each of its workers between two exchanges."""
 TRIAL_OF_THE_TREE = 0.4
 GAP_WITHIN_REACH = 0.6
 """After so much work, branch-and-cut keeps a full share only if the gap is at most so many average arcs."""

@@ -68,13 +68,16 @@ class BranchAndCut:
 
     @property
     def is_finished(self) -> bool:
-        """Ask this before each round. It takes in any better incumbent, which may itself end the search."""
-        self._fixing.tighten(self._incumbent.cutoff - self._network.base)
         return self.root.closing is not None or not (self._open or any(w.is_busy for w in self._workers))
 
     @property
     def is_out_of_memory(self) -> bool:
         return sum(worker.tree_size for worker in self._workers) > TREE_BUDGET
+
+    def needs_a_round(self) -> bool:
+        """Take in any better incumbent, which may itself end the search. Call this before each round."""
+        self._fixing.tighten(self._incumbent.cutoff - self._network.base)
+        return not (self.is_finished or self.is_out_of_memory)
 
     def certificate(self, exponent: int) -> tuple[BranchTree, list[Row]]:
         """The finished tree, as the proof that no tour is below the incumbent's cutoff; and its rows."""

@@ -18,6 +18,7 @@ from patchtour.algorithms.scheduling import relaxations
 from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.model.workload.scaled import ScaledWorkload
+from patchtour.runtime.highs import new_program, run_slice
 
 _MOST_PERIODS = 7
 _MOST_ARCS = 6_000
@@ -108,18 +109,8 @@ class PeriodFlows:
 
     def steps(self) -> Iterator[int]:
         """Solve, cut and solve again, raising `bound`. Yields the work of each step."""
-        costs, uppers, highs, passed = (
-            np.concatenate(self._costs),
-            np.concatenate(self._uppers),
-            highspy.Highs(),
-            0,
-        )
-        for name, value in (
-            ("output_flag", False),
-            ("presolve", "off"),
-            ("simplex_iteration_limit", _PIVOTS_AT_ONCE),
-        ):
-            highs.setOptionValue(name, value)
+        costs, uppers = np.concatenate(self._costs), np.concatenate(self._uppers)
+        highs, passed = new_program(_PIVOTS_AT_ONCE), 0
         none = np.zeros(0, dtype=np.int32)
         highs.addCols(len(costs), costs, np.zeros(len(costs)), uppers, 0, none, none, np.zeros(0))
         for _ in range(_MOST_ROUNDS):
@@ -138,8 +129,7 @@ class PeriodFlows:
             )
             passed, before, status = len(lower), self.bound, highspy.HighsModelStatus.kIterationLimit
             while status == highspy.HighsModelStatus.kIterationLimit:
-                highs.run()
-                status, solution = highs.getModelStatus(), highs.getSolution()
+                status, solution = run_slice(highs), highs.getSolution()
                 if len(duals := np.array(solution.row_dual)) == passed:
                     sides = np.where(duals > 0, lower, upper)
                     duals, sides = np.where(np.isfinite(sides), [duals, sides], 0)

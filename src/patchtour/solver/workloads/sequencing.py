@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.dynamic_program.windows import bar_by_precedences
+from patchtour.algorithms.scheduling.dynamic_program.windows import bar_by_precedences, closed
 from patchtour.algorithms.scheduling.passages import PassageFinder
 from patchtour.model.certificates.scheduling import PrecedenceTree
 from patchtour.model.numbers import FORBIDDEN, Ints
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 _METHOD = "branch-and-cut"
 _MOST_CUTS = 60
-_ROUND = 0.004
 
 
 class PrecedenceSearch:
@@ -70,9 +69,9 @@ class PrecedenceSearch:
 
         try:
             search = self._search = self._new_search()
-            while not (search.is_finished or search.is_out_of_memory):
+            while search.needs_a_round():
                 before = search.work
-                for task in search.tasks(_ROUND):
+                for task in search.tasks(time_sharing.ROUND_OF_THE_TREE):
                     task()
                 search.exchange()
                 yield int((search.work - before) * 1e9)
@@ -88,7 +87,7 @@ class PrecedenceSearch:
         from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable, SideCuts, avoiding
 
         instance = decision.any_plan(self._scaled)
-        before, live = _closure(instance.before), np.ones(instance.cost[0].shape, dtype=bool)
+        before, live = closed(instance.before), np.ones(instance.cost[0].shape, dtype=bool)
         live[-1, -1] = False
         bar_by_precedences(live, before)
         weights, finder = np.where(live, instance.cost[0], FORBIDDEN), PassageFinder(before, live)
@@ -105,13 +104,6 @@ class PrecedenceSearch:
             nodes, np.ones_like(nodes), weights, duals.leaving, duals.entering, symmetric=False
         )
         return BranchAndCut(network, self, self._clock, SideCuts(violated, finder.work * 1e-9))
-
-
-def _closure(before: Ints) -> Ints:
-    before = before.copy()
-    for job in range(len(before)):
-        before[before[:, job]] |= before[job]
-    return before
 
 
 def _certificate(search: "BranchAndCut", size: int) -> PrecedenceTree:

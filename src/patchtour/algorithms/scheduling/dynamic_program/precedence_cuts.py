@@ -7,12 +7,14 @@ to pass. Any prices are sound, so the LP is only a guide.
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.algorithms.scheduling.passages import PassageFinder
 from patchtour.model.numbers import Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
+from patchtour.runtime.highs import new_program, run_slice
 
 _CORE = 8
 """The arcs of each job that the LP starts with."""
@@ -36,21 +38,13 @@ class CutPrices(NamedTuple):
 class SequenceProgram:
     def __init__(self, instance: DecisionInstance, windows: Windows, leaving: Ints) -> None:
         """`leaving` are the assignment's prices, by which the first arcs are chosen."""
-        import highspy
-
         size, self._live, self._before = instance.size, windows.live[0].copy(), windows.before
         self._live[size, size] = False
         self._finder = PassageFinder(self._before, self._live)
         self._unit = max(float(np.median(abs(instance.cost[0][self._live]))), 1)
         self._cost = np.where(self._live, instance.cost[0] / self._unit, np.inf)
         self._artificial = 2 * float(abs(self._cost[self._live]).max()) + 2
-        self._highs, self._statuses = highspy.Highs(), highspy.HighsModelStatus
-        for name, value in (
-            ("output_flag", False),
-            ("presolve", "off"),
-            ("simplex_iteration_limit", _PIVOTS_AT_ONCE),
-        ):
-            self._highs.setOptionValue(name, value)
+        self._highs = new_program(_PIVOTS_AT_ONCE)
         self._arcs = np.zeros((2, 0), dtype=np.int64)
         self._columns, self._held = np.zeros(0, dtype=np.int64), ~self._live
         self._inside, self._ends = np.zeros((0, size), dtype=bool), np.zeros((0, 2), dtype=np.int64)
@@ -99,10 +93,10 @@ class SequenceProgram:
 
     def _optimise(self) -> Generator[int, None, bool]:
         while True:
-            self._highs.run()
+            status = run_slice(self._highs)
             yield (self._highs.getInfo().simplex_iteration_count + 20) * (self._highs.getNumNz() + 15_000)
-            if (status := self._highs.getModelStatus()) != self._statuses.kIterationLimit:
-                return bool(status == self._statuses.kOptimal)
+            if status != highspy.HighsModelStatus.kIterationLimit:
+                return bool(status == highspy.HighsModelStatus.kOptimal)
 
     def _add_rows(self, entries: Array, upper: float) -> None:
         """Each is at least 1. It gets a dear column of its own, so that the LP is never infeasible."""

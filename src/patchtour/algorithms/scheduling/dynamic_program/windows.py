@@ -29,6 +29,14 @@ class Windows(NamedTuple):
     """For each arc into a job, its earliest finish."""
 
 
+def closed(before: Array) -> Array:
+    """The precedences with all that they imply."""
+    before = before.copy()
+    for job in range(len(before)):
+        before[before[:, job]] |= before[job]
+    return before
+
+
 def bar_by_precedences(live: Array, before: Array) -> None:
     """Clear the arcs of one line that run against a precedence, or skip a job that must come between."""
     ordered = before.astype(np.float32)
