@@ -123,13 +123,13 @@ def _reassign(
     goal, travelled, settled, count, steps = level[SUCCESSOR, tail], 0, 0, 0, 100
     while True:
         offset = travelled - level[LEAVING, tail]
+        # Prices for entering only fall, so a dearer arc leads beyond the slack or beyond the goal.
+        dearest = min(limit, min(slack, distance[goal]) - offset)
         for arc in range(np.uint64(graph.begin[tail]), np.uint64(graph.begin[tail + 1])):
-            if graph.cost[arc] > limit:
+            if graph.cost[arc] > dearest:
                 break
-            head, steps = (
-                np.uint64(graph.head[arc]),
-                steps + 3,
-            )  # Unsigned, to skip the test for a negative index.
+            # Unsigned, to skip the test for a negative index.
+            head, steps = np.uint64(graph.head[arc]), steps + 3
             length = offset + graph.cost[arc] - level[ENTERING, head]
             if (
                 length <= slack
