@@ -70,25 +70,36 @@ def _solve(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
         return FamilyTable.merged(weights, families(), *prices)
 
     searches = Searches(tours, new_local, new_table, threads)
-    steps = [lambda: _branch_briefly(tours, assignment, families)] if method == "auto" else []
+    steps = [lambda: _branch_briefly(tours, assignment, families, searches)] if method == "auto" else []
     if method != "local-search":
         # Branching on the assignment is all in integers, so it stands in if the LP fails.
         steps += [searches.branch_and_cut, lambda: _branch(tours, assignment) if searches.lp_failed else None]
     searches.run(*steps, searches.improve)
 
 
-def _branch_briefly(tours: TourIncumbent, assignment: Assignment, families: Callable[[], Ints]) -> None:
+def _branch_briefly(
+    tours: TourIncumbent, assignment: Assignment, families: Callable[[], Ints], searches: Searches
+) -> None:
     """Branch on the assignment, where a small tree is likely to be enough."""
     size = tours.atsp.size
+
+    def goes_on(search: AssignmentBranchAndBound) -> bool:
+        if search.work < time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size):
+            return True
+        searches.head_start()  # A good tour makes the last tree smaller, and tells how large it will be.
+        return search.work + search.forecast < time_sharing.work_for(time_sharing.BRANCHING_WITH_HOPE, size)
+
     promising = time_sharing.is_worth_branching(size, len(subtours(assignment.successor)))
     # Among twins it gets nowhere, since it tries them in every order.
     if promising and 2 * (families().max() + 1) >= size:
-        budget = time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size)
-        _branch(tours, assignment, budget, time_sharing.QUICK_CHECK)
+        _branch(tours, assignment, goes_on, time_sharing.QUICK_CHECK)
 
 
 def _branch(
-    tours: TourIncumbent, assignment: Assignment, budget: float = math.inf, check_within: float = math.inf
+    tours: TourIncumbent,
+    assignment: Assignment,
+    goes_on: Callable[[AssignmentBranchAndBound], bool] = lambda _: True,
+    check_within: float = math.inf,
 ) -> None:
     with logged("assignment branch-and-bound", tours.orders.describe):
         search = AssignmentBranchAndBound(tours.atsp.weights, assignment, tours)
@@ -96,7 +107,7 @@ def _branch(
             if tours.settled:
                 return
             tours.orders.checkpoint()
-            if search.work > budget:
+            if search.bound >= tours.cutoff or not goes_on(search):
                 break
         tree = search.certificate(tours.atsp.exponent, check_within)
         tours.bound(search.bound if tree is None else tree.cutoff, tree, "branch-and-cut")

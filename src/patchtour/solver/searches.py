@@ -47,7 +47,7 @@ class Searches:
     ) -> None:
         self._tours, self._orders, self._threads = tours, tours.orders, threads
         self._new_local, self._new_table = new_local, new_table
-        self.lp_failed = False
+        self.lp_failed = self._has_started = False
         self._improvements, self._spare = 0, 0.0
         self._offered: Ints | None = None
         self._local_step = LoggedStep("local search", lambda: f"better tours: {self._improvements}")
@@ -63,10 +63,16 @@ class Searches:
             self._local_step.log()
             self._exact_step.log()
 
+    def head_start(self) -> None:
+        """The local search that comes before the LP, unless it has been done."""
+        if not self._has_started:
+            self._has_started = True
+            self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, self._tours.atsp.size))
+
     def branch_and_cut(self) -> None:
         """Leaves the incumbent unsettled only if the LP fails, or the tree outgrows its memory."""
         tours = self._tours
-        self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, tours.atsp.size))
+        self.head_start()
         if self._orders.start is not None and time_sharing.is_far_from_a_proof(
             tours.proven_bound, tours.cutoff
         ):

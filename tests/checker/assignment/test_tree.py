@@ -33,10 +33,27 @@ def without(tree, gone):
     return replace(tree, **nodes, drop_nodes=tree.drop_nodes[kept], drops=tree.drops[kept])
 
 
+def on_a_closing_subtour(tree):
+    """The branches whose arcs make up a subtour that ends a list of children. Others only keep an arc."""
+    depths, needed = tree.depths.tolist(), set()
+    for last, depth in enumerate(depths):
+        if next((later for later in depths[last + 1 :] if later <= depth), -1) < depth:
+            elders = [at for at in range(last) if depths[at] <= min(depths[at : last + 1])]
+            kept = {tree.tails[at]: at for at in [*elders, last]}
+            node = tree.heads[last]
+            while node != tree.tails[last]:
+                needed.add(kept[node])
+                node = tree.heads[kept[node]]
+            needed.add(last)
+    return needed
+
+
 def test_any_missing_branch(proof):
     costs, solution = proof
     tree, count = solution.certificate, len(solution.certificate.depths)
-    for root in range(count):
+    needed = on_a_closing_subtour(tree)
+    assert len(needed) > count / 2
+    for root in needed:
         end = next((at for at in range(root + 1, count) if tree.depths[at] <= tree.depths[root]), count)
         forged = without(tree, (np.arange(count) >= root) & (np.arange(count) < end))
         assert not pt.verify(costs, replace(solution, certificate=forged)), root

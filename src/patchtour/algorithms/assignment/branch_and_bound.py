@@ -4,16 +4,21 @@ Where the assignment is nearly a tour, as with independent costs and most flow s
 could be solved once. It is all in integers, so it also stands in when the LP cannot be relied on.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from patchtour.algorithms.assignment.branching_kernels import (
+    DROPS,
     KEPT,
     LINES,
+    NODES,
     PREDECESSOR,
     SUCCESSOR,
+    UNCHOSEN,
+    WORK,
     SearchStack,
     ShortestPaths,
     SparseArcs,
@@ -27,6 +32,16 @@ from patchtour.model.certificates.matrix import AssignmentTree
 from patchtour.model.numbers import FORBIDDEN, Ints, blocks
 
 _SLICE = 0.02
+_GROWTH = 6
+_SMALL_TREE = 1e-4
+"""Each tree is meant to take so many times the work of the last, or else this much."""
+_LONGEST_STEP = 2
+"""Times the last limit."""
+_STRETCH = 1.3
+"""A step is made this much longer if it then reaches the cutoff."""
+_OVERRUN, _FIRST_ALLOWANCE = 20, 3e-6
+"""A tree that takes so many times the work of the last, and this much for each node, is given up for one with
+half the step. Its limit is likely to lie above the optimum, where nothing stops a wrong turn."""
 _FIRST_DEPTH = 32
 _MOST_ARCS = 2_000_000
 _MOST_LOGGED = 10_000_000
@@ -41,6 +56,29 @@ class _Tree(NamedTuple):
     arcs: int
 
 
+class _Growth(NamedTuple):
+    """The last whole tree's limit and work, and the rate at which work grows. That is about exponential."""
+
+    limit: int = 0
+    work: float = 0
+    rate: float = 0
+
+    def after(self, limit: int, work: float) -> "_Growth":
+        has_grown = 0 < 1.1 * self.work < work and limit > self.limit
+        return _Growth(limit, work, math.log(work / self.work) / (limit - self.limit) if has_grown else 0)
+
+    def work_at(self, limit: int) -> float:
+        return self.work * math.exp(min(self.rate * (limit - self.limit), 50))
+
+    @property
+    def step(self) -> int:
+        """By how much to raise the limit for the next tree."""
+        longest = _LONGEST_STEP * self.limit
+        if not self.rate:
+            return 1 + longest
+        return 1 + min(int(math.log(max(_GROWTH, _SMALL_TREE / self.work)) / self.rate), longest)
+
+
 class AssignmentBranchAndBound:
     """`work` is roughly in seconds. No tour weighs less than `bound`, unless it is the incumbent."""
 
@@ -53,35 +91,40 @@ class AssignmentBranchAndBound:
         )
         self._stack.levels[0, SUCCESSOR] = assignment.successor
         self._stack.levels[0, PREDECESSOR] = inverse(assignment.successor)
-        self._stack.cursor[0] = min(subtours(assignment.successor), key=len)[0]
-        self._paths = ShortestPaths(*np.full((3, size), FORBIDDEN))
+        self._paths = ShortestPaths(*np.full((5, size), FORBIDDEN))
         nodes, drops = np.empty((4096, 4), np.int64), np.empty((8 * 4096 + size, 2), np.int64)
-        self._log = TreeLog(nodes, drops, np.zeros(2, np.int64), np.empty(size, np.int64))
+        self._log = TreeLog(nodes, drops, np.zeros(3, np.int64), np.empty(size, np.int64))
         self._tree: _Tree | None = None
+        self._growth = _Growth()
 
     @property
     def _highest(self) -> int:
         """The most that a tour of interest may cost above the assignment."""
         return self._incumbent.cutoff - self._base - 1
 
+    @property
+    def forecast(self) -> float:
+        """The work of the tree that would reach the cutoff, going by the last two."""
+        return self._growth.work_at(self._highest)
+
     def steps(self) -> Iterator[None]:
         """Ends once the bound has met the cutoff, or if the arcs to search are too many."""
-        trial, reach, last = min(self._cheap_arc() // 2, self._highest // 16), -1, 0.0
+        trial, reach = min(self._cheap_arc(), self._highest // 8), -1
+        allowed = _FIRST_ALLOWANCE * len(self._weights)
         while self.bound < self._incumbent.cutoff:
             if trial > reach:
                 reach = self._highest if len(self._weights) < 100 else min(3 * trial, self._highest)
                 graph = yield from self._graph(reach)
             if graph is None:
                 return
-            began = self.work
-            yield from self._search(graph, trial)
-            # The work grows exponentially with the limit, so the steps shrink once it starts to tell.
-            spent = self.work - began
-            if spent < 1.1 * last:
-                step = 1 + 3 * trial
-            else:
-                step = 1 + (trial if spent < max(1e-4, 1.5 * last) else trial // 3)
-            trial, last = trial + step if trial + 2 * step < self._highest else self._highest, spent
+            may_halve = trial > self._growth.limit + 1 and 2 * trial < self._highest
+            spent = yield from self._search(graph, trial, allowed if may_halve else math.inf)
+            if self.bound <= self._base + min(trial, self._highest):
+                trial, allowed = (self._growth.limit + min(trial, self._highest) + 1) // 2, 2 * allowed
+                continue
+            self._growth, allowed = self._growth.after(trial, spent), max(allowed, _OVERRUN * spent)
+            step = self._growth.step
+            trial = trial + step if trial + _STRETCH * step < self._highest else self._highest
 
     def certificate(self, exponent: int, check_within: float) -> AssignmentTree | None:
         """None without a proof, or if the checker would need more than roughly so many seconds for it."""
@@ -123,21 +166,23 @@ class AssignmentBranchAndBound:
         tails, heads = np.divmod(np.concatenate(arcs), size)
         return SparseArcs(tails.searchsorted(np.arange(size + 1)), heads, np.concatenate(costs), 0 * heads)
 
-    def _search(self, graph: SparseArcs, limit: int) -> Iterator[None]:
-        """One whole tree, for the tours that cost at most this."""
-        log, depth, logged, nodes, drops = self._log, 0, 0, [], []
-        self._stack.levels[0, KEPT] = 0
-        while depth >= 0:
+    def _search(self, graph: SparseArcs, limit: int, allowed: float) -> Generator[None, None, float]:
+        """One tree, for the tours that cost at most `limit`. Returns the work of its kernels."""
+        log, depth, logged, spent, nodes, drops = self._log, 0, 0, 0.0, [], []
+        graph.banned[:] = 0
+        self._stack.levels[0, KEPT], self._stack.cursor[0] = 0, UNCHOSEN
+        while depth >= 0 and spent < allowed:
             if self.bound >= self._incumbent.cutoff:  # The last tree has turned out to be enough.
-                return
+                break
             if depth + 1 == len(self._stack.cost):
                 self._stack = SearchStack(*(np.concatenate([array, array]) for array in self._stack))
-            limit, budget = min(limit, self._highest), int(1e9 * min(self.work / 4 + 2e-4, _SLICE))
-            depth, lowered, work = explore(graph, self._stack, self._paths, log, depth, limit, budget)
-            self.work += 2e-5 + 1e-9 * work
-            if (logged := logged + int(log.counts @ (4, 2))) <= _MOST_LOGGED:
-                nodes.append(log.nodes[: log.counts[0]].copy())
-                drops.append(log.drops[: log.counts[1]].copy())
+            limit, budget = min(limit, self._highest), int(1e9 * min(self.work / 4 + 2e-4, _SLICE, allowed))
+            depth, lowered = explore(graph, self._stack, self._paths, log, depth, limit, budget)
+            counts = log.counts.tolist()
+            self.work, spent = self.work + 2e-5 + 1e-9 * counts[WORK], spent + 1e-9 * counts[WORK]
+            if (logged := logged + 4 * counts[NODES] + 2 * counts[DROPS]) <= _MOST_LOGGED:
+                nodes.append(log.nodes[: counts[NODES]].copy())
+                drops.append(log.drops[: counts[DROPS]].copy())
             if lowered < limit:
                 self._incumbent.offer(np.array(subtours(log.successor)[0]), "branch-and-cut")
             limit = lowered
@@ -145,3 +190,4 @@ class AssignmentBranchAndBound:
                 self.bound, arcs = self._base + limit + 1, int(np.count_nonzero(graph.cost <= limit))
                 self._tree = _Tree(nodes, drops, arcs) if logged <= _MOST_LOGGED else None
             yield
+        return spent
