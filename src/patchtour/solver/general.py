@@ -87,7 +87,7 @@ def _branch_briefly(
         if search.work < time_sharing.work_for(time_sharing.BRIEF_BRANCHING, size):
             return True
         searches.head_start()  # A good tour makes the last tree smaller, and tells how large it will be.
-        return search.work + search.forecast < time_sharing.work_for(time_sharing.BRANCHING_WITH_HOPE, size)
+        return search.forecast < time_sharing.work_for(time_sharing.BRANCHING_WITH_HOPE, size)
 
     promising = time_sharing.is_worth_branching(size, len(subtours(assignment.successor)))
     # Among twins it gets nowhere, since it tries them in every order.

@@ -13,12 +13,12 @@ SMALL_ENOUGH_TO_INTERPRET = 80
 
 FEW_SUBTOURS = 4
 """Times log(nodes), which is about what a random assignment has. With more, no small tree opens them all."""
-BRIEF_BRANCHING = 2e-3, 3e-5, 3e-7
+BRIEF_BRANCHING = 1.5e-3, 2e-5, 3e-7
 """The work that it may do whatever its prospects, as a polynomial in the nodes: a small part of what the
 first LP would cost. Local search comes next."""
 BRANCHING_WITH_HOPE = 1e-2, 2.5e-4, 3e-7
 """The most that it may have done and expect to do: about what branch-and-cut takes on such a table."""
-QUICK_CHECK = 0.5
+QUICK_CHECK = 0.7
 """A tree that takes more seconds to check is dropped. Given the best tour, the LP finds a smaller one."""
 
 # Local search beside branch-and-cut. A share is its work for each unit of the LP's.

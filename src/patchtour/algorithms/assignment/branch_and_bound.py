@@ -16,6 +16,7 @@ from patchtour.algorithms.assignment.branching_kernels import (
     LINES,
     NODES,
     PREDECESSOR,
+    RISE,
     SUCCESSOR,
     UNCHOSEN,
     WORK,
@@ -37,6 +38,8 @@ _SMALL_TREE = 1e-4
 """Each tree is meant to take so many times the work of the last, or else this much."""
 _LONGEST_STEP = 2
 """Times the last limit."""
+_FEWEST_STEPS = 4
+"""From 0 to the cutoff. Small trees say little of how fast the work grows."""
 _STRETCH = 1.3
 """A step is made this much longer if it then reaches the cutoff."""
 _OVERRUN, _FIRST_ALLOWANCE = 20, 3e-6
@@ -95,7 +98,7 @@ class AssignmentBranchAndBound:
         nodes, drops = np.empty((4096, 4), np.int64), np.empty((8 * 4096 + size, 2), np.int64)
         self._log = TreeLog(nodes, drops, np.zeros(3, np.int64), np.empty(size, np.int64))
         self._tree: _Tree | None = None
-        self._growth = _Growth()
+        self._growth, self._before_this_tree = _Growth(), 0.0
 
     @property
     def _highest(self) -> int:
@@ -104,8 +107,8 @@ class AssignmentBranchAndBound:
 
     @property
     def forecast(self) -> float:
-        """The work of the tree that would reach the cutoff, going by the last two."""
-        return self._growth.work_at(self._highest)
+        """Its work in all once a tree has reached the cutoff, going by the last two."""
+        return max(self._before_this_tree + self._growth.work_at(self._highest), self.work)
 
     def steps(self) -> Iterator[None]:
         """Ends once the bound has met the cutoff, or if the arcs to search are too many."""
@@ -117,13 +120,14 @@ class AssignmentBranchAndBound:
                 graph = yield from self._graph(reach)
             if graph is None:
                 return
+            self._before_this_tree = self.work
             may_halve = trial > self._growth.limit + 1 and 2 * trial < self._highest
             spent = yield from self._search(graph, trial, allowed if may_halve else math.inf)
             if self.bound <= self._base + min(trial, self._highest):
                 trial, allowed = (self._growth.limit + min(trial, self._highest) + 1) // 2, 2 * allowed
                 continue
             self._growth, allowed = self._growth.after(trial, spent), max(allowed, _OVERRUN * spent)
-            step = self._growth.step
+            step = min(self._growth.step, 1 + self._highest // _FEWEST_STEPS)
             trial = trial + step if trial + _STRETCH * step < self._highest else self._highest
 
     def certificate(self, exponent: int, check_within: float) -> AssignmentTree | None:
@@ -169,7 +173,7 @@ class AssignmentBranchAndBound:
     def _search(self, graph: SparseArcs, limit: int, allowed: float) -> Generator[None, None, float]:
         """One tree, for the tours that cost at most `limit`. Returns the work of its kernels."""
         log, depth, logged, spent, nodes, drops = self._log, 0, 0, 0.0, [], []
-        graph.banned[:] = 0
+        graph.banned[:], self._stack.levels[0, RISE] = 0, FORBIDDEN
         self._stack.levels[0, KEPT], self._stack.cursor[0] = 0, UNCHOSEN
         while depth >= 0 and spent < allowed:
             if self.bound >= self._incumbent.cutoff:  # The last tree has turned out to be enough.

@@ -13,7 +13,7 @@ from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.runtime.kernel import inlined, kernel, subkernel
 
 SUCCESSOR, PREDECESSOR, LEAVING, ENTERING, KEPT, RISE = LINES = range(6)
-"""`RISE` is what it added to the cost to ban a node's arc, when that was last tried."""
+"""`RISE` is what it added to the cost to ban a node's arc, when that was last tried; `FORBIDDEN` if never."""
 NODES, DROPS, WORK = range(3)
 UNCHOSEN = -1
 _LONGER_ON_TRIAL = 3
@@ -119,7 +119,7 @@ def _choose_subtour(
 
     The arcs of the shorter subtours are each banned on trial. One whose ban exceeds the slack is a leaf at
     once, and is kept from here on down. Any other counts by the cube of the share of the slack that it
-    leaves.
+    leaves. A rise that was found higher in the tree is taken as it is, unless it would make a leaf.
     """
     size, subtours, least, began = len(log.successor), paths.subtours, np.inf, log.counts[WORK]
     count = _list_subtours(level, paths.reached_from, subtours)
@@ -132,7 +132,7 @@ def _choose_subtour(
             break
         tail, effort = key % size, 0.0
         while effort < least * _CLEARLY_BETTER:
-            if not level[KEPT, tail]:
+            if not level[KEPT, tail] and level[RISE, tail] > slack:
                 if not _has_room(log) or log.counts[WORK] > began + _MOST_FOR_TRIALS:
                     return chosen
                 drops = log.counts[DROPS]
@@ -140,7 +140,8 @@ def _choose_subtour(
                 level[KEPT, tail], level[RISE, tail] = rise > slack, rise
                 if rise <= slack:
                     log.counts[NODES], log.counts[DROPS] = log.counts[NODES] - 1, drops
-                    effort += ((slack + 1 - rise) / (slack + 1)) ** 3
+            if not level[KEPT, tail]:
+                effort += ((slack + 1 - level[RISE, tail]) / (slack + 1)) ** 3
             tail = level[SUCCESSOR, tail]
             if tail == key % size:
                 break
@@ -261,4 +262,5 @@ def _descend(stack: SearchStack, paths: ShortestPaths, depth: int, rise: int, se
     head = above[SUCCESSOR, source]
     while level[SUCCESSOR, source] == above[SUCCESSOR, source]:
         tail = paths.reached_from[head]
+        level[RISE, tail] = FORBIDDEN
         level[SUCCESSOR, tail], level[PREDECESSOR, head], head = head, tail, above[SUCCESSOR, tail]

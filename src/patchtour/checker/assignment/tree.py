@@ -24,7 +24,7 @@ class _Part(NamedTuple):
 
     kept: Ints
     """For each node, the successor that it must have, or -1."""
-    banned: tuple[int, ...]
+    banned: Ints
     drops: Ints
     """How far the price of entering each node has fallen."""
 
@@ -49,11 +49,14 @@ def _leaves(tree: AssignmentTree, size: int) -> Iterator[_Part]:
     lowered = pieces(tree.drop_lengths, integers(tree.drop_nodes, "dropped prices", 0, size - 1), "drops")
     amounts = pieces(tree.drop_lengths, integers(tree.drops, "drops", 0, ROOM + 1), "drops")
     require(len(lowered) == len(depths) > 0, "a branch of the tree is missing")
-    path = [_Part(np.full(size, -1), (), np.zeros(size, dtype=np.int64))]
+    keys = np.array(tails) * size + heads
+    path = [_Part(np.full(size, -1), keys[:0], np.zeros(size, dtype=np.int64))]
     for at, (tail, head, following) in enumerate(zip(tails, heads, [*depths[1:], -1], strict=True)):
         parent = path[-1]
         require(depths[at] == len(path) - 1 and parent.kept[tail] < 0, "the tree is out of order")
-        child = _Part(parent.kept.copy(), (*parent.banned, tail * size + head), parent.drops.copy())
+        child = _Part(
+            parent.kept.copy(), np.concatenate([parent.banned, keys[at : at + 1]]), parent.drops.copy()
+        )
         child.drops[lowered[at]] = np.minimum(child.drops[lowered[at]] + amounts[at], ROOM + 1)
         parent.kept[tail] = head  # For the children still to come.
         if following > depths[at]:
@@ -64,7 +67,7 @@ def _leaves(tree: AssignmentTree, size: int) -> Iterator[_Part]:
         while len(path) > following + 1:
             finished = path.pop()
             require(_has_subtour(finished.kept, last), "a branch of the tree is missing")
-            last = finished.banned[-1] // size if path else 0
+            last = finished.banned.item(-1) // size if path else 0
 
 
 def _has_subtour(kept: Ints, start: int) -> bool:
@@ -87,11 +90,13 @@ def _bounds(arcs: Arcs, leaves: list[_Part]) -> list[int]:
     taken = np.zeros((size + 1, len(leaves)), dtype=bool)
     taken[kept, np.arange(len(leaves))] = True
     usable = (kept[tails] == arcs.head[:, None]) | ~((kept >= 0)[tails] | taken[arcs.head])
-    keys, banned = tails * size + arcs.head, np.array([key for leaf in leaves for key in leaf.banned])
-    owner = np.repeat(np.arange(len(leaves)), [len(leaf.banned) for leaf in leaves])
+    keys, bans = tails * size + arcs.head, [leaf.banned for leaf in leaves]
+    banned, owner = np.concatenate(bans), np.repeat(np.arange(len(leaves)), list(map(len, bans)))
     at = keys.searchsorted(banned) % len(keys)
     usable[at[keys[at] == banned], owner[keys[at] == banned]] = False
-    raised = np.where(usable, arcs.cost[:, None] + drops[arcs.head], FORBIDDEN + ROOM)
+    raised = drops[arcs.head]
+    raised += arcs.cost[:, None]
+    np.putmask(raised, ~usable, FORBIDDEN + ROOM)
     terms = np.minimum.reduceat(raised, arcs.begin[:-1]) - drops
     # Add up the halves apart, since the whole could pass 64 bits.
     high, low = (terms >> 32).sum(axis=0).tolist(), (terms & 0xFFFFFFFF).sum(axis=0).tolist()
