@@ -116,6 +116,8 @@ class TreeWorker:
                 break
             self.separator.retire(lp, point)
             arcs = pricing.widen(lp, priced, point.value) if priced else 0
+            if arcs:  # They lower the value, which would look like tailing off.
+                self._values = []
             if not arcs + lp.add_rows(rows):
                 if point.whole:
                     raise LpFailure
