@@ -59,16 +59,16 @@ class _Tree(NamedTuple):
     arcs: int
 
 
-class _Growth(NamedTuple):
+class _TreeGrowth(NamedTuple):
     """The last whole tree's limit and work, and the rate at which work grows. That is about exponential."""
 
     limit: int = 0
     work: float = 0
     rate: float = 0
 
-    def after(self, limit: int, work: float) -> "_Growth":
+    def after(self, limit: int, work: float) -> "_TreeGrowth":
         has_grown = 0 < 1.1 * self.work < work and limit > self.limit
-        return _Growth(limit, work, math.log(work / self.work) / (limit - self.limit) if has_grown else 0)
+        return _TreeGrowth(limit, work, math.log(work / self.work) / (limit - self.limit) if has_grown else 0)
 
     def work_at(self, limit: int) -> float:
         return self.work * math.exp(min(self.rate * (limit - self.limit), 50))
@@ -98,7 +98,7 @@ class AssignmentBranchAndBound:
         nodes, drops = np.empty((4096, 4), np.int64), np.empty((8 * 4096 + size, 2), np.int64)
         self._log = TreeLog(nodes, drops, np.zeros(3, np.int64), np.empty(size, np.int64))
         self._tree: _Tree | None = None
-        self._growth, self._before_this_tree = _Growth(), 0.0
+        self._growth, self._before_this_tree = _TreeGrowth(), 0.0
 
     @property
     def _highest(self) -> int:
