@@ -93,6 +93,7 @@ def counts(rows: PackedRows, support: SupportGraph, families: int) -> Array:
 
 
 UNDECIDED = -1
+_FIRST_ROOM = 1 << 17
 
 
 def entries(
@@ -105,7 +106,8 @@ def entries(
     `shifts` is then what that takes off the row, and else 0. This chooses the form of any that is
     `UNDECIDED`.
     """
-    room, spread = 4 * len(rows.words) + 2 * len(tails), np.zeros((2, len(sizes)), dtype=np.int64)
+    room = min(4 * len(rows.words), _FIRST_ROOM) + 2 * len(tails)
+    spread = np.zeros((2, len(sizes)), dtype=np.int64)
     touched = np.empty(len(tails) + 1, dtype=np.uint32)
     while True:
         found = Entries(np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room))

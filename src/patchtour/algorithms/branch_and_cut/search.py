@@ -26,7 +26,7 @@ from patchtour.runtime.clock import Clock
 WORKERS = 2
 TREE_BUDGET = 256 * 2**20
 """The bytes of nodes and their bounds at which the search gives up."""
-LP_BUDGET = 128 * 2**20
+LP_BUDGET = 64 * 2**20
 """The bytes of LPs that open nodes may keep. A node without one starts from its worker's last."""
 _DEALT = 16
 """The most open nodes that a worker is given for a round."""

@@ -91,7 +91,7 @@ class DualSimplex:
     def _factorise(self, program: LinearProgram) -> None:
         table, entries, rows, room = program.table, len(program.entries.value), program.rows, 0
         while True:
-            self._load(program, max(room, 3 * entries + 8 * rows))
+            self._load(program, max(room, entries + 8 * rows))
             basis, work = self._basis, self._elimination
             basis.variable[:] = table[BASIC].nonzero()[0]
             outcome = factorisation.eliminate(basis, work, program.columns)
@@ -125,8 +125,9 @@ class DualSimplex:
 
     def _allocate(self, variables: int, rows: int, room: int) -> None:
         self._variables, self._rows, self._room, self._entries = variables, rows, room, None
+        # Each of the six matrices has at most `room` entries.
         lines = Lines(
-            np.empty((6, variables + 1), np.uint32), np.empty(5 * room, np.uint32), np.empty(5 * room)
+            np.empty((6, variables + 1), np.uint32), np.empty(6 * room, np.uint32), np.empty(6 * room)
         )
         order, variable = np.empty((6, rows + 1), np.uint32), np.empty(rows, np.uint32)
         updates = np.empty((MOST_UPDATES, rows)), np.empty(MOST_UPDATES, np.uint32)
