@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pytest
 from tables import KINDS
+from workloads import clustered, tiny, use_every_bound
 
 import patchtour as pt
 from patchtour.runtime import background, interpreting, kernel
@@ -53,10 +54,8 @@ def test_one_background_process_runs_at_a_time_unless_it_has_died(monkeypatch, t
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("kind", sorted(KINDS))
-def test_plain_python_gives_the_same_order_and_certificate(monkeypatch, kind):
-    tables = [KINDS[kind](np.random.default_rng(size), size) for size in (9, 24)]
-    compiled = [pt.solve(table, method="branch-and-cut") for table in tables]
+def assert_same_in_plain_python(monkeypatch, problems, method):
+    compiled = [pt.solve(problem, method=method) for problem in problems]
     for name, module in list(sys.modules.items()):
         for key, value in list(vars(module).items()) if name.startswith("patchtour.algorithms") else ():
             if hasattr(value, "py_func") and isinstance(value._cache, kernel._Cache):
@@ -64,8 +63,22 @@ def test_plain_python_gives_the_same_order_and_certificate(monkeypatch, kind):
                 twin.py_func = value.py_func
                 monkeypatch.setattr(module, key, twin)
     monkeypatch.setattr(compiling, "interpreted", 0.0)
-    for table, expected in zip(tables, compiled, strict=True):
-        found = pt.solve(table, method="branch-and-cut")
+    for problem, expected in zip(problems, compiled, strict=True):
+        found = pt.solve(problem, method=method)
         assert (found.status, found.certificate) == (expected.status, expected.certificate)
         assert np.array_equal(found.order, expected.order)
     assert compiling.interpreted > 0
+
+
+@pytest.mark.parametrize("kind", sorted(KINDS))
+@pytest.mark.parametrize("method", ["auto", "branch-and-cut"])
+def test_plain_python_gives_the_same_order_and_certificate(monkeypatch, kind, method):
+    tables = [KINDS[kind](np.random.default_rng(size), size) for size in (9, 24)]
+    assert_same_in_plain_python(monkeypatch, tables, method)
+
+
+def test_so_it_does_for_workloads(monkeypatch):
+    use_every_bound(monkeypatch)
+    workloads = [tiny(np.random.default_rng(seed), 1 + seed % 2, 5)[0] for seed in range(60)]
+    workloads += [clustered(np.random.default_rng(seed))[0] for seed in range(5)]
+    assert_same_in_plain_python(monkeypatch, workloads, "dynamic-programming")

@@ -14,6 +14,7 @@ import numpy as np
 
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import Orders
+from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.bounds import Bounds
 from patchtour.solver.workloads.conflicts import ConflictSearch
@@ -53,7 +54,9 @@ class SideBySide:
         incumbent, prover = self._incumbent, self._prover
         try:
             if prover is not None:  # Many workloads are proven before local search could have started.
-                self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
+                places = incumbent.scaled.size * len(incumbent.scaled.lines)
+                with instead_of_compiling(places <= time_sharing.SMALL_WEEK_TO_INTERPRET):
+                    self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
         finally:
             bounds = None if incumbent.is_finished else Bounds(incumbent)
         if bounds is not None and not (prover and self._method == EXACT):
