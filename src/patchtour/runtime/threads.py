@@ -21,6 +21,9 @@ def each(function: Callable[[Item], Result], items: Iterable[Item], threads: int
         return [function(item) for item in items]
     pool = ThreadPoolExecutor(threads, thread_name_prefix="patchtour")
     try:
-        return [done.result() for done in [pool.submit(copy_context().run, function, item) for item in items]]
+        futures = [pool.submit(copy_context().run, function, item) for item in items]
+        results = [future.result() for future in futures]
+        pool.shutdown()  # The next threads then take over these ones' heaps, and do not start their own.
+        return results
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 from patchtour.model.numbers import Ints
 from patchtour.runtime.clock import Clock
 from patchtour.runtime.log import LoggedStep
+from patchtour.runtime.memory import return_free_memory
 from patchtour.runtime.threads import each
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
@@ -110,6 +111,8 @@ class Searches:
             owed -= self._improve_for(owed) if owed >= time_sharing.SHORTEST_TURN else 0
             if search.work * time_sharing.ROUNDING_SHARE > rounding:
                 rounding += self._round_off(search)
+            if search.work // time_sharing.MEMORY_INTERVAL > before // time_sharing.MEMORY_INTERVAL:
+                return_free_memory()
 
     def _round_off(self, search: "BranchAndCut") -> float:
         """Local search from the LP's solution. Returns its work."""

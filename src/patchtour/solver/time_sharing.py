@@ -59,6 +59,8 @@ WORTH_A_THREAD = 0.004
 """Shorter rounds run on one thread. They are mostly Python, in which threads only wait for each other."""
 BOUND_INTERVAL = 0.05
 """The most work between two reports of the LP's bound. Finding it takes a pass over the open nodes."""
+MEMORY_INTERVAL = 0.5
+"""The work of the LP after which freed memory goes back to the system."""
 
 # For a workload, local search has one thread. Proofs, bounds and more local search share the second.
 

@@ -42,6 +42,21 @@ def test_nodes_that_keep_no_lp_reach_the_same_optimum(monkeypatch, kind):
     ]
 
 
+def test_lps_that_are_dealt_to_the_workers_count_against_the_budget(monkeypatch):
+    tasks, keeps = search.BranchAndCut.tasks, []
+
+    def watched(self, work):
+        holds_one = any(each.start for each in self._open)
+        found = tasks(self, work)
+        keeps.extend(worker.keeps_lps for worker in self._workers if holds_one)
+        return found
+
+    monkeypatch.setattr(search, "LP_BUDGET", 1)
+    monkeypatch.setattr(search.BranchAndCut, "tasks", watched)
+    solved(noisy_planar(130, 3, 0))
+    assert set(keeps) == {False}
+
+
 def test_a_tree_stops_at_its_budget_and_the_order_goes_on_improving(monkeypatch):
     costs = noisy_planar(130, 3, 0)
     optimum = solved(costs).cost

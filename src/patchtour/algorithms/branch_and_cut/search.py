@@ -26,7 +26,7 @@ from patchtour.runtime.clock import Clock
 WORKERS = 2
 TREE_BUDGET = 256 * 2**20
 """The bytes of nodes and their bounds at which the search gives up."""
-LP_BUDGET = 64 * 2**20
+LP_BUDGET = 48 * 2**20
 """The bytes of LPs that open nodes may keep. A node without one starts from its worker's last."""
 _DEALT = 16
 """The most open nodes that a worker is given for a round."""
@@ -94,11 +94,11 @@ class BranchAndCut:
     def tasks(self, work: float) -> list[Callable[[], None]]:
         """A round, in which each task does about this much work. They may run at the same time."""
         idle_first = sorted(self._workers, key=lambda worker: worker.is_busy)
+        for worker in self._workers:
+            worker.keeps_lps = self._kept < LP_BUDGET
         for worker in (idle_first * _DEALT)[: len(self._open)]:
             heapq.heappush(worker.open, dealt := heapq.heappop(self._open))
             self._kept -= dealt.start.size if dealt.start else 0
-        for worker in self._workers:
-            worker.keeps_lps = self._kept < LP_BUDGET
         return [partial(worker.advance, work, self._clock) for worker in self._workers if worker.is_busy]
 
     def exchange(self) -> None:
