@@ -10,7 +10,8 @@ import patchtour as pt
 from patchtour.algorithms.assignment.shortest_paths import assign
 from patchtour.algorithms.branch_and_cut.clusters import Clusters
 from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace
-from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets, laminar_family
+from patchtour.algorithms.branch_and_cut.cuts.subtours import laminar_family
+from patchtour.algorithms.branch_and_cut.cuts.tight_sets import MOST_SLACK, Sets, tight_sets
 from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.rounding import rounded_tour
@@ -67,6 +68,21 @@ def test_the_least_cut_is_among_the_nested_sets():
         excess = counts(rows, support, count) - rows.limits
         assert excess.max(initial=0) == pytest.approx(1 - least, abs=1e-3), seed
         assert (excess > 0).all(), seed
+
+
+def test_tight_sets_are_nearly_tight_and_hold_the_heavy_arcs_and_the_given_rows():
+    for seed in range(100):
+        random, ones = np.random.default_rng(seed), np.ones(9, dtype=np.int64)
+        support = support_of(flow := blend(random, np.arange(9), int(random.integers(1, 5))))
+        sets = tight_sets(support, laminar_family(support, 9), packed([within([1, 4, 5], ones)]), ones)
+        *found, given = (
+            sets.members[begin:end].tolist() for begin, end in zip(sets.begin, sets.end, strict=True)
+        )
+        assert given == [1, 4, 5]
+        assert all([i, j] in found for i, j in np.argwhere(flow > 0.51).tolist() if i != j), seed
+        for nodes in found:
+            assert 0 < len(set(nodes)) == len(nodes) <= 4, seed
+            assert len(nodes) - 1 - flow[np.ix_(nodes, nodes)].sum() < MOST_SLACK + 1e-9, seed
 
 
 @pytest.mark.parametrize("symmetric", [False, True])

@@ -116,7 +116,7 @@ class Brancher:
 
     def _sets(self, point: LpSolution) -> list[Candidate]:
         leaving = point.laminar.crossing / 2
-        distance = abs(leaving - leaving.round()) * point.laminar.proper * (leaving > 1)
+        distance = abs(leaving - leaving.round()) * (leaving > 1)
         chosen = (-distance).argsort(kind="stable")[: min(self._most, np.count_nonzero(distance > 0.2))]
         rows = point.laminar.rows(chosen, self._network.sizes).unpacked(are_sets=True)
         return [(row, row.limit + 1 - out) for row, out in zip(rows, leaving[chosen].tolist(), strict=True)]

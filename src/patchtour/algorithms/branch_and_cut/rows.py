@@ -44,15 +44,15 @@ class PackedRows(NamedTuple):
     def unpacked(self, are_sets: bool) -> list[Row]:
         words, begin = self.words.tobytes(), (8 * self.begin).tolist()
         return [
-            Row(words[begin[at] : begin[at + 1]], limit, are_sets)
-            for at, limit in enumerate(self.limits.tolist())
+            Row(words[low:high], limit, are_sets)
+            for low, high, limit in zip(begin, begin[1:], self.limits.tolist(), strict=False)
         ]
 
 
 def packed(rows: Sequence[Row]) -> PackedRows:
     words = [row.words for row in rows]
-    begin = np.array([0, *accumulate(map(len, words))]) >> 3
-    limits = np.array([row.limit for row in rows], dtype=np.int64)
+    begin = np.fromiter(accumulate(map(len, words), initial=0), np.int64, len(rows) + 1) >> 3
+    limits = np.fromiter([row.limit for row in rows], np.int64, len(rows))
     return PackedRows(np.frombuffer(bytearray().join(words), dtype=np.int64), begin, limits)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace
 from patchtour.algorithms.branch_and_cut.cuts.pool import CutPool
-from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets
+from patchtour.algorithms.branch_and_cut.cuts.tight_sets import MOST_SLACK, tight_sets
 from patchtour.algorithms.branch_and_cut.cuts.zero_half import zero_half_cuts
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.lp import LpRelaxation
 from patchtour.algorithms.branch_and_cut.lp_solution import LpSolution
-from patchtour.algorithms.branch_and_cut.rows import FAMILY, Row, SupportGraph, counts, packed
+from patchtour.algorithms.branch_and_cut.rows import Row, SupportGraph, counts, packed
 
 _MOST_SUBTOURS = 800
 _MOST_HALF_SUMS = 50
@@ -22,8 +22,6 @@ _NOISE = 0.3
 _SUBTOUR_MARGIN = 0.02
 _HALF_SUM_MARGIN = 0.05
 """A cut that is violated by less is not worth its row."""
-_NEARLY_TIGHT = 0.6
-"""The most slack that a subtour constraint may have, to go into a {0, 1/2}-cut."""
 _IDLE_ROUNDS = 2
 _MOST_FAMILIES = 4000
 """Elimination takes cubic time, and beyond this size one round would keep the clock waiting."""
@@ -74,7 +72,9 @@ class Separator:
         network, support = self._network, point.support
         if len(network) > _MOST_FAMILIES:
             return []
-        sets, found = self._nearly_tight(lp, point), list[Row]()
+        slack = zip(lp.rows, point.slack.tolist(), strict=True)
+        held = packed([row for row, room in slack if row.is_set and room < MOST_SLACK])
+        sets, found = tight_sets(support, point.laminar, held, network.sizes), list[Row]()
         self.work += 1e-4 + 4e-7 * len(network)
         for attempt in range(min(1 + len(network) // _FAMILIES_PER_ATTEMPT, _MOST_ATTEMPTS)):
             # Another order of the arcs leads to other cuts.
@@ -86,19 +86,6 @@ class Separator:
                 break
         self.used += found
         return found
-
-    def _nearly_tight(self, lp: LpRelaxation, point: LpSolution) -> Sets:
-        """The ends of heavy arcs, sets that the search for subtours met, and sets in the LP."""
-        network, laminar, (tails, heads, flow) = self._network, point.laminar, point.support
-        heavy = (flow > 0.51) & (network.sizes[tails] + network.sizes[heads] == 2) & (tails != heads)
-        pairs = np.array([tails[heavy], heads[heavy]]).T.ravel()
-        ends = np.arange(0, len(pairs) + 1, 2)
-        tight = (laminar.crossing < 2 + 2 * _NEARLY_TIGHT) & laminar.proper
-        tight[: len(network)] &= network.sizes > 1
-        sets = Sets(pairs, ends[:-1], ends[1:]).joined(laminar.sets(tight.nonzero()[0]))
-        slack = zip(lp.rows, point.slack.tolist(), strict=True)
-        held = packed([row for row, room in slack if row.is_set and room < _NEARLY_TIGHT])
-        return sets.joined(Sets(held.words & FAMILY, held.begin[:-1], held.begin[1:]))
 
     def retire(self, lp: LpRelaxation, point: LpSolution) -> None:
         """Count another round for each slack row, and drop those that have long been slack, many at once."""

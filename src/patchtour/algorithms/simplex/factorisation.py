@@ -12,14 +12,16 @@ from patchtour.algorithms.simplex.basis import (
     COLUMNS,
     L_COLUMNS,
     L_ROWS,
+    ROWS,
     TINY,
     U_COLUMNS,
     U_ROWS,
     Basis,
     Index,
+    Lines,
 )
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.runtime.kernel import inlined, kernel, subkernel
 
 FACTORED, SINGULAR, NO_ROOM = range(3)
 _LEAST_PIVOT = 1e-7
@@ -190,21 +192,27 @@ def _subtract(work: Elimination, column: int, times: float, target: int) -> None
 
 
 @kernel
-def compress(
-    basis: Basis, matrix: int, lines: int, major: Array, minor: Array, values: Array, at: int
+def store_matrix(lines: Lines, rows: int, columns: int, row: Array, column: Array, value: Array) -> None:
+    _compress(lines, np.int64(ROWS), rows, row, column, value, np.int64(0))
+    _compress(lines, np.int64(COLUMNS), columns, column, row, value, len(value))
+
+
+@subkernel
+def _compress(
+    lines: Lines, matrix: Index, count: int, major: Array, minor: Array, values: Array, at: Index
 ) -> None:
-    """Sort a list of entries into one matrix of `basis.lines`, from `at` on."""
-    start = basis.lines.start[matrix]
-    for line in range(lines + 1):
+    """Sort a list of entries into the `count` lines of one matrix, from `at` on."""
+    start = lines.start[matrix]
+    for line in range(count + 1):
         start[line] = 0
     for line in major:
         start[line] += 1
-    for line in range(lines + 1):
+    for line in range(count + 1):
         at += start[line]
         start[line] = at
     for entry in range(len(major)):
         to = start[major[entry]] = np.uint32(start[major[entry]] - 1)
-        basis.lines.place[to], basis.lines.value[to] = minor[entry], values[entry]
+        lines.place[to], lines.value[to] = minor[entry], values[entry]
 
 
 @kernel
@@ -223,7 +231,7 @@ def store_factors(basis: Basis, work: Elimination, at: int) -> None:
         count = work.used[kind]
         earlier, later = work.first[kind, :count], work.second[kind, :count]
         major, minor = (earlier, later) if forwards else (later, earlier)
-        compress(basis, matrix, size, major, minor, work.values[kind, :count], at)
+        _compress(basis.lines, matrix, size, major, minor, work.values[kind, :count], at)
         at, count, start = at + count, 0, basis.lines.start[matrix]
         for step in range(size):
             row = basis.order[matrix, count] = table[_SEQUENCE, step if forwards else size - 1 - step]

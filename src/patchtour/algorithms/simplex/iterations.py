@@ -84,8 +84,8 @@ def _add_column(basis: Basis, columns: int, variable: Index, times: float, vecto
         vector[variable - columns] -= times
 
 
-@kernel
-def settle(basis: Basis, table: Array, vectors: Vectors, tolerance: float) -> float:
+@inlined
+def _settle(basis: Basis, table: Array, vectors: Vectors, tolerance: float) -> float:
     """Put the variables outside the basis at their bounds, and compute the rest. Returns the objective."""
     moved, objective = vectors.moved, 0.0
     for place in range(len(moved)):
@@ -109,16 +109,17 @@ def settle(basis: Basis, table: Array, vectors: Vectors, tolerance: float) -> fl
 
 @kernel
 def iterate(
-    basis: Basis, table: Array, vectors: Vectors, tolerance: float, room: float, most_updates: int
+    basis: Basis, table: Array, vectors: Vectors, tolerance: float, cutoff: float, most_updates: int
 ) -> tuple[int, float]:
-    """Pivot until the objective has risen by `room`, or the updates run out. Returns why, and the rise."""
-    columns, alpha, rise = table.shape[1] - len(vectors.row), vectors.tableau_row, 0.0
-    while rise < room:
+    """Pivot until the objective reaches the cutoff or the updates run out. Returns why, and its value."""
+    columns, alpha = table.shape[1] - len(vectors.row), vectors.tableau_row
+    start, rise = _settle(basis, table, vectors, 10 * tolerance), 0.0
+    while rise < cutoff - start:
         place = _most_infeasible(basis, table)
         if place < 0:
-            return SOLVED, rise
+            return SOLVED, start + rise
         if basis.counts[0] >= most_updates:
-            return UNFINISHED, rise
+            return UNFINISHED, start + rise
         leaving = basis.variable[place]
         sign = 1.0 if table[VALUE, leaving] > table[UPPER, leaving] else -1.0
         bound = table[UPPER if sign > 0 else LOWER, leaving]
@@ -128,14 +129,14 @@ def iterate(
         if entering < 0:
             for variable in range(len(alpha)):
                 alpha[variable] *= -sign
-            return INFEASIBLE, rise
+            return INFEASIBLE, start + rise
         column = basis.updates[basis.counts[0]][: len(vectors.row)]
         for row in range(len(column)):
             column[row] = 0.0
         _add_column(basis, columns, entering, 1.0, column)
         solve(basis, column)
         if abs(column[place] - alpha[entering]) > 1e-6 * abs(column[place]):
-            return UNSTABLE, rise
+            return UNSTABLE, start + rise
         if flips:
             rise += _flip(basis, table, vectors, flips)
         step = (table[VALUE, leaving] - bound) / column[place]
@@ -152,7 +153,7 @@ def iterate(
         reduced[entering], table[BASIC, entering], table[SIDE, entering] = 0.0, 1.0, 0.0
         basis.variable[place], basis.updated[basis.counts[0]] = entering, place
         basis.counts[0] += 1
-    return CUT_OFF, rise
+    return CUT_OFF, start + rise
 
 
 @inlined

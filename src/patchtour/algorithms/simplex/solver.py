@@ -7,16 +7,14 @@ from contextlib import contextmanager
 import numpy as np
 
 from patchtour.algorithms.simplex import factorisation, iterations
-from patchtour.algorithms.simplex.basis import COLUMNS, ROWS, Basis, Lines
+from patchtour.algorithms.simplex.basis import Basis, Lines
 from patchtour.algorithms.simplex.factorisation import Elimination
 from patchtour.algorithms.simplex.iterations import BASIC, SIDE, WEIGHT, Vectors
 from patchtour.algorithms.simplex.program import Entries, LinearProgram
 from patchtour.model.numbers import Array
 
-MOST_UPDATES = 100
-"""A trial may make this many pivots."""
-_UPDATES = 50
-"""After so many, the basis is factorised again."""
+MOST_UPDATES = 50
+"""After so many pivots the basis is factorised again, or a trial ends."""
 
 
 class LpStatus(enum.Enum):
@@ -57,12 +55,11 @@ class DualSimplex:
             self._factorise(program)
         while True:
             basis, vectors, before = self._basis, self._vectors, self._basis.counts.item(0)
-            self.objective = iterations.settle(basis, table, vectors, 10 * self._tolerance)
-            updates = min(before + most_pivots, MOST_UPDATES if self._in_trial else _UPDATES)
-            room = cutoff - self.objective
-            outcome, rise = iterations.iterate(basis, table, vectors, self._tolerance, room, updates)
+            updates = min(before + most_pivots, MOST_UPDATES)
+            outcome, self.objective = iterations.iterate(
+                basis, table, vectors, self._tolerance, cutoff, updates
+            )
             made = basis.counts.item(0) - before
-            self.objective += rise
             self.pivots, most_pivots = self.pivots + made, most_pivots - made
             self.work += 2e-5 + (made + 1) * self._pivot_work
             stuck = outcome == iterations.UNSTABLE and failed and not made
@@ -117,11 +114,10 @@ class DualSimplex:
         if program.entries is self._entries:
             return
         whole, vectors = self._whole_basis, self._whole_vectors
-        self._basis = basis = Basis(*whole[:3], whole.variable[:rows], *whole[4:])
+        self._basis = Basis(*whole[:3], whole.variable[:rows], *whole[4:])
         self._vectors = Vectors(vectors[0][:rows], vectors[1][:rows], vectors[2][:variables], vectors[3])
-        row, column, value = self._entries = program.entries
-        factorisation.compress(basis, ROWS, rows, row, column, value, 0)
-        factorisation.compress(basis, COLUMNS, program.columns, column, row, value, len(value))
+        self._entries = program.entries
+        factorisation.store_matrix(whole.lines, rows, program.columns, *program.entries)
 
     def _allocate(self, variables: int, rows: int, room: int) -> None:
         self._variables, self._rows, self._room, self._entries = variables, rows, room, None
@@ -138,4 +134,5 @@ class DualSimplex:
 
 
 def _ample(needed: int, present: int) -> int:
-    return present if needed <= present else needed * 3 // 2 + 50
+    """A small program has room to double, and a large one to grow by a sixth."""
+    return present if needed <= present else needed + max(needed // 6, min(needed, 2_000))

@@ -16,20 +16,8 @@ from patchtour.runtime.kernel import kernel, subkernel
 _EPSILON = 1e-6
 
 
-class Sets(NamedTuple):
-    """Set k has the `members` from `begin[k]` up to `end[k]`."""
-
-    members: Ints
-    begin: Ints
-    end: Ints
-
-    def joined(self, other: "Sets") -> "Sets":
-        later = other.members, other.begin + len(self.members), other.end + len(self.members)
-        return Sets(*map(np.concatenate, zip(self, later, strict=True)))
-
-
 class LaminarFamily(NamedTuple):
-    """Nested sets: first each family, then each merger. Set k has `length[k]` places from `begin[k]` on."""
+    """Nested proper subsets: each family, then each merger. Set k has `length[k]` places from `begin[k]`."""
 
     place: Ints
     begin: Ints
@@ -38,6 +26,7 @@ class LaminarFamily(NamedTuple):
     """The flow into and out of each set."""
     parts_crossing: Array
     """The lesser `crossing` of the two sets that each was made of."""
+    least_crossing: float
 
     def rows(self, chosen: Ints, sizes: Ints) -> PackedRows:
         """The subtour constraints of some sets. A set and the rest have the same one, so take the smaller."""
@@ -48,28 +37,12 @@ class LaminarFamily(NamedTuple):
         _list_members(self, chosen, sizes, rows)
         return rows
 
-    def sets(self, chosen: Ints) -> Sets:
-        """Likewise."""
-        count, order = len(self.place), self.place.argsort()
-        begin, length = self.begin[chosen], self.length[chosen]
-        large = 2 * length > count
-        return Sets(
-            np.concatenate([order, order]), begin + large * length, begin + np.where(large, count, length)
-        )
-
     def violated(self, margin: float) -> Ints:
         """Sets left too seldom, the worst first, without those that only enlarge as bad a one."""
-        wanting = (self.crossing < np.minimum(2 - margin, self.parts_crossing - _EPSILON)) & self.proper
-        found = wanting.nonzero()[0]
+        if self.least_crossing >= 2 - margin:
+            return self.place[:0]
+        found = (self.crossing < np.minimum(2 - margin, self.parts_crossing - _EPSILON)).nonzero()[0]
         return found[self.crossing[found].argsort(kind="stable")]
-
-    @property
-    def least_crossing(self) -> float:
-        return float(self.crossing[self.proper].min(initial=2))
-
-    @property
-    def proper(self) -> Array:
-        return self.length < len(self.place)
 
 
 class _ShrunkGraph(NamedTuple):
@@ -86,24 +59,26 @@ class _ShrunkGraph(NamedTuple):
 
 
 def laminar_family(support: SupportGraph, families: int) -> LaminarFamily:
-    place, begin, length, first_end, parent, current, frontier = np.zeros((7, 2 * families), dtype=np.int64)
-    crossing, parts_crossing, pull = np.zeros((3, 2 * families))
-    end, next_end = np.empty((2, 2 * len(support.flow)), dtype=np.int64)
-    end[::2], end[1::2] = support.tails, support.heads
-    graph = _ShrunkGraph(end, next_end, support.flow.copy(), first_end, parent, current, frontier, pull)
-    laminar = LaminarFamily(place[:families], begin, length, crossing, parts_crossing)
-    count = _merge_all(graph, laminar)
+    width = 2 * max(families, len(support.flow))
+    ints, floats = np.zeros((9, width), dtype=np.int64), np.zeros((4, width))
+    count, least = _merge_all(support, families, ints, floats)
     return LaminarFamily(
-        laminar.place, begin[:count], length[:count], crossing[:count], parts_crossing[:count]
+        ints[0, :families], ints[1, :count], ints[2, :count], floats[0, :count], floats[1, :count], least
     )
 
 
 @kernel
-def _merge_all(graph: _ShrunkGraph, laminar: LaminarFamily) -> int:
-    count = sets = len(laminar.place)
+def _merge_all(support: SupportGraph, families: int, ints: Ints, floats: Array) -> tuple[int, float]:
+    """Returns the number of proper subsets, and their least crossing. The arrays are lines of zeros."""
+    laminar = LaminarFamily(ints[0, :families], ints[1], ints[2], floats[0], floats[1], 2.0)
+    graph = _ShrunkGraph(ints[3], ints[4], floats[2], ints[5], ints[6], ints[7], ints[8], floats[3])
+    count = sets = families
     for family in range(count):
         graph.current[family], laminar.length[family], laminar.parts_crossing[family] = family, 1, 2.0
-    edges = len(graph.flow)
+    edges = len(support.flow)
+    for edge in range(edges):
+        graph.end[2 * edge], graph.end[2 * edge + 1] = support.tails[edge], support.heads[edge]
+        graph.flow[edge] = support.flow[edge]
     for at in range(2 * edges):
         if graph.end[at] != graph.end[at ^ 1]:
             laminar.crossing[graph.end[at]] += graph.flow[at >> 1]
@@ -121,7 +96,10 @@ def _merge_all(graph: _ShrunkGraph, laminar: LaminarFamily) -> int:
             one, other = _last_two(graph, sets)
             count = _merge(graph, laminar, one, other, count)
     _lay_out(graph, laminar, count)
-    return count
+    count, least = count - (laminar.length[count - 1] == families), 2.0
+    for one in range(count):
+        least = min(least, laminar.crossing[one])
+    return count, least
 
 
 @subkernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace, parent
-from patchtour.algorithms.branch_and_cut.cuts.subtours import Sets
+from patchtour.algorithms.branch_and_cut.cuts.tight_sets import Sets
 from patchtour.algorithms.branch_and_cut.rows import ENTERED, LEFT, MOST_BLOCKS, PackedRows, Row, bit_count
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.kernel import inlined, kernel
@@ -32,14 +32,15 @@ class _Sums(NamedTuple):
     """Of each: its slack and its size. Of the most violated sum that it has been: by how much that missed a
     violation of one half, and its merit."""
     best: Ints
-    """The sets in that sum."""
+    """The sets in that sum, up to a -1."""
     live: Ints
 
 
 def zero_half_cuts(space: CycleSpace, sizes: Ints, sets: Sets, most: int, margin: float) -> list[Row]:
     """Up to `most` cuts that are violated by `margin`, built from the subtour constraints of these sets."""
     lines, families = len(sets.begin), len(sizes)
-    bits, best = (np.zeros((lines, lines // 64 + 1 + more), np.int64) for more in (space.bits.shape[1], 0))
+    bits = np.zeros((lines, space.bits.shape[1] + lines // 64 + 1), dtype=np.int64)
+    best = np.empty((lines, _MOST_SETS + 1), dtype=np.int64)
     sums = _Sums(bits, np.zeros((4, lines)), best, np.empty(2 * lines, dtype=np.int64))
     _eliminate(space, sums, sets, sizes, 1 - 2 * margin, np.zeros(families, dtype=np.int64))
     merit = sums.figures[_MERIT]
@@ -123,8 +124,12 @@ def _keep_if_best(space: CycleSpace, sums: _Sums, line: int) -> None:
             sums.figures[_SHORTFALL, line] = shortfall
             # Of equally violated cuts, the short ones are stronger and cheaper.
             sums.figures[_MERIT, line] = (1 - shortfall) / np.sqrt(sums.figures[_SIZE, line])
-            for word in range(sums.best.shape[1]):
-                sums.best[line, word] = bits[width + word]
+            sums.best[line, count], listed = -1, 0
+            for word in range(width, len(bits)):
+                rest = bits[word]
+                while rest:
+                    sums.best[line, listed] = 64 * (word - width) + _lowest_bit(rest)
+                    listed, rest = listed + 1, rest & (rest - 1)
 
 
 @inlined
@@ -140,13 +145,12 @@ def _add_up(space: CycleSpace, sums: Ints, sets: Sets, sizes: Ints, scratch: Int
         limit, block, balance = 0, 4, len(taken)
         for vertex in range(len(taken)):
             marks[vertex] = taken[vertex] = 0
-        for word in range(sums.shape[1]):
-            rest = sums[row, word]
-            while rest:
-                line, rest = 64 * word + _lowest_bit(rest), rest & (rest - 1)
-                for family in sets.members[sets.begin[line] : sets.end[line]]:
-                    marks[family], limit = marks[family] | block, limit + sizes[family]
-                limit, block = limit - 1, 2 * block
+        for line in sums[row]:
+            if line < 0:
+                break
+            for family in sets.members[sets.begin[line] : sets.end[line]]:
+                marks[family], limit = marks[family] | block, limit + sizes[family]
+            limit, block = limit - 1, 2 * block
         for at in range(len(space.children) - 1, -1, -1):
             child = space.children[at]
             odd = bit_count(marks[space.tails[space.upward[child]]] & marks[space.heads[space.upward[child]]])
