@@ -185,8 +185,10 @@ class AtspInstance(Route):
             scaled -= (scaled == 0) & (costs < 0)
         if scaled.min() < -self.cap:
             raise InputError(f"The costs do not fit in integers at exponent {self.exponent}.")
-        if scaled.max() <= self.cap:
+        if (largest := scaled.max()) <= self.cap:
             return scaled
+        if largest < np.inf:
+            return np.asarray(np.minimum(scaled, self.cap, out=scaled))
         # Arithmetic on the mask is faster than assigning through it.
         capped = np.minimum(scaled, self.cap, out=scaled).astype(np.int64)
         return np.asarray(capped + (costs == np.inf) * (FORBIDDEN - self.cap))

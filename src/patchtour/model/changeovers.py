@@ -273,9 +273,10 @@ class Changeovers(Problem):
 
 
 def _largest_allowed(values: Array, place: Place, terms: int) -> float:
-    if values.dtype.kind == "f" and not values.min() > -math.inf:
+    low, high = values.min().item(), values.max().item()
+    if not low > -math.inf:
         numbers.refuse(~(values > -np.inf), values, place, "is not a cost. Use inf to forbid a changeover.")
-    largest = numbers.magnitude(values)
+    largest: float = max(0, -low, high) if high < math.inf else numbers.magnitude(values)
     limit = CEILING // terms if values.dtype.kind == "i" else FLOAT_CEILING / terms
     if largest > limit:
         rule = f"is too large: sums could overflow beyond {limit:.3g} each. Use inf to forbid a changeover."

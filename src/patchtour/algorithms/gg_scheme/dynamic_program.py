@@ -142,21 +142,30 @@ def _advance(states: States, step: _Step) -> States:
     shift = len(due)
     settled = (1 << shift) - 1
     following: States = {}
+    charges = {settled: price}  # What using the patch costs, by the due cells that are avoided.
     for classes, costs in states.items():
         without, joined = (None, classes) if edge is None else _outcomes(classes, edge)
-        for choice in (UNUSED, *uses):
-            outcome, added = (without, 0) if choice == UNUSED else (joined, price)
-            if outcome is None:
-                continue
-            best, extra = following.setdefault(outcome, {}), avoided[choice]
+        if without is not None:  # That avoids every cell that is due.
+            best, extra = following.setdefault(without, {}), avoided[UNUSED]
+            for bits, (cost, trail) in costs.items():
+                if (bits := (bits | extra) >> shift) not in best or cost < best[bits][0]:
+                    best[bits] = cost, (UNUSED, trail)
+        if joined is None:
+            continue
+        best = following.setdefault(joined, {})
+        for choice in uses:
+            extra = avoided[choice]
             for bits, (cost, trail) in costs.items():
                 bits |= extra
-                cost += added
-                paid = settled & ~bits
-                while paid:
-                    cost += due[(highest := paid.bit_length() - 1)]
-                    paid ^= 1 << highest
-                if (known := best.get(bits := bits >> shift)) is None or cost < known[0]:
+                if (spared := bits & settled) in charges:
+                    cost += charges[spared]
+                else:
+                    charge, paid = price, settled ^ spared
+                    while paid:
+                        charge += due[(highest := paid.bit_length() - 1)]
+                        paid ^= 1 << highest
+                    cost, charges[spared] = cost + charge, charge
+                if (bits := bits >> shift) not in best or cost < best[bits][0]:
                     best[bits] = cost, (choice, trail)
     return following
 

@@ -56,10 +56,12 @@ class Minorant:
             table = self.matrix.weights.take(self.matrix.rows[block], axis=0)
             table = table.take(self.matrix.columns, axis=1, mode="wrap")
             table += line
-            table[:, left:right] += window[:-1]
-            table[:, right:] += window[:-1, -1:]
+            least = (table[:, left:right] + window[:-1]).min(axis=1)
+            for side, above in (table[:, :left], 0), (table[:, right:], window[:-1, -1]):
+                if side.size:
+                    least = np.minimum(least, side.min(axis=1) + above)
             diagonal = line[block] + window[:-1].diagonal(block.start - left)
-            total += sum((table.min(axis=1) - diagonal).tolist())
+            total += sum((least - diagonal).tolist())
             line[left:right] += window[-1]
             line[right:] += window[-1, -1]
         return total

@@ -25,6 +25,8 @@ _SAMPLE, _LARGE_SAMPLE = 24, 500
 _LARGE = 150
 """From this size a sample saves time, and no cost that a problem accepts is above `_LARGEST`."""
 _TRIES = 150
+_QUICK_TRIES = 3
+"""Those that come before any pass over the whole table."""
 _EARLY_TRIES = 4
 """After these, it pays to test large samples for proof that no order exists."""
 
@@ -64,7 +66,7 @@ def _guesses(weights: Array, noise: int, clock: Clock) -> Iterator[tuple[Ints, I
     if (outermost := _outermost_columns(weights, stride, noise)) is None:
         return
     if len(weights) >= _LARGE:
-        yield next(likely_orders(weights, _quick_order(weights, *outermost, clock), tie))
+        yield from islice(likely_orders(weights, _quick_order(weights, *outermost, clock), tie), _QUICK_TRIES)
     if (rows := _rough_order(weights, clock)) is not None:
         guesses = likely_orders(weights, rows, tie)
         yield from islice(guesses, _EARLY_TRIES)
