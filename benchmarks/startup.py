@@ -19,6 +19,11 @@ import sys, numpy as np, patchtour as pt
 points = np.random.default_rng(int(sys.argv[2])).integers(0, 1000, (int(sys.argv[1]), 2))
 assert pt.solve(np.linalg.norm(points[:, None] - points, axis=2).round()).status == "optimal"
 """
+WEEK = """
+import sys, patchtour as pt
+from benchmarks.weeks import made_week
+assert pt.solve(made_week(30, 10, int(sys.argv[1])).workload()).status == "optimal"
+"""
 
 
 def run(options):
@@ -43,8 +48,11 @@ def _first_runs(environment, options):
         week = ["examples/week.xlsx"]
         if weeks:
             week = [weeks / "one-30-orders.csv", "--changeovers", weeks / "one-30-changeovers.csv"]
-        for name, arguments in ("A week", ["schedule", *week]), ("`patchtour compile`", ["compile"]):
-            table.row(name, duration(_cold([COMMAND, *arguments], environment)), None, None)
+        commands = {"A week": [COMMAND, "schedule", *week]}
+        for seed in range(SEED, SEED + 2):
+            commands[f"A generated week of 30 orders, seed {seed}"] = [sys.executable, "-c", WEEK, str(seed)]
+        for name, command in (commands | {"`patchtour compile`": [COMMAND, "compile"]}).items():
+            table.row(name, duration(_cold(command, environment)), None, None)
 
 
 def _cold(command, environment):

@@ -1,5 +1,6 @@
 """With an empty cache, a small table is solved in plain Python, and its kernels are compiled afterwards."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -12,8 +13,11 @@ from tables import KINDS
 from workloads import clustered, tiny, use_every_bound
 
 import patchtour as pt
+from benchmarks.weeks import made_week
+from patchtour.algorithms.scheduling.memetic import exchanges, ruin_and_recreate
 from patchtour.runtime import background, interpreting, kernel
 from patchtour.runtime.compiling import compiling
+from patchtour.solver import samples
 
 SOLVE = """
 import json, patchtour as pt
@@ -52,6 +56,29 @@ def test_one_background_process_runs_at_a_time_unless_it_has_died(monkeypatch, t
     os.utime(tmp_path / "compiling", (0, 0))
     assert background.start([int]).wait() == 0
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("is_empty", "products", "threads", "helped"),
+    [(True, 30, 2, True), (False, 30, 2, False), (True, 30, 1, False), (True, 2, 2, False)],
+)
+def test_local_search_is_compiled_beside_a_proof_that_is_not_found_at_once(
+    monkeypatch, is_empty, products, threads, helped
+):
+    started, waits = [], itertools.count(0, is_empty * 1e-9)
+    monkeypatch.setattr(background, "start", started.extend)
+    monkeypatch.setattr(type(compiling), "seconds", property(lambda _: next(waits)))
+    pt.solve(made_week(30, products, 1).workload(), threads=threads, time_limit=1)
+    assert (samples.plan_search in started) == helped
+
+
+def test_its_sample_begins_with_the_kernel_that_a_solve_needs_last(monkeypatch):
+    calls = []
+    for module, name in (exchanges, "exchange"), (ruin_and_recreate, "ruin_and_recreate"):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *args, real=real: calls.append(real) or real(*args))
+    samples.plan_search()
+    assert [real.__name__ for real in calls[:3]] == ["ruin_and_recreate", "exchange", "ruin_and_recreate"]
 
 
 def assert_same_in_plain_python(monkeypatch, problems, method):

@@ -10,6 +10,8 @@ SMALL_ENOUGH_TO_INTERPRET = 80
 """A table of up to so many nodes is as a rule solved sooner in plain Python than its methods are compiled."""
 SMALL_WEEK_TO_INTERPRET = 32
 """Likewise for the first proof of a workload with up to so many jobs times lines."""
+INTERPRETED_PROOF = 0.0042
+"""The work of that proof after which it is compiled. Its next pass could take longer than the compiler."""
 
 # Branch-and-bound on the assignment, tried before the LP.
 

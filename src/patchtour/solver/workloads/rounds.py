@@ -14,6 +14,8 @@ import numpy as np
 
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import Orders
+from patchtour.runtime import background
+from patchtour.runtime.compiling import compiling
 from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.bounds import Bounds
@@ -54,13 +56,25 @@ class SideBySide:
         incumbent, prover = self._incumbent, self._prover
         try:
             if prover is not None:  # Many workloads are proven before local search could have started.
-                places = incumbent.scaled.size * len(incumbent.scaled.lines)
-                with instead_of_compiling(places <= time_sharing.SMALL_WEEK_TO_INTERPRET):
-                    self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
+                alone = np.inf if self._method == EXACT else time_sharing.PROOF_ALONE
+                self._prove_for(prover, alone - self._begin_proof(prover))
         finally:
             bounds = None if incumbent.is_finished else Bounds(incumbent)
         if bounds is not None and not (prover and self._method == EXACT):
             self._in_rounds(bounds, ConflictSearch(incumbent.scaled, incumbent.clock))
+
+    def _begin_proof(self, prover: "Prover") -> float:
+        """Its first steps, which show whether the compile cache is empty. Returns their work."""
+        scaled, waited = self._incumbent.scaled, compiling.seconds
+        is_small = scaled.size * len(scaled.lines) <= time_sharing.SMALL_WEEK_TO_INTERPRET
+        with instead_of_compiling(is_small):
+            work = self._prove_for(prover, time_sharing.INTERPRETED_PROOF if is_small else 1e-9)
+            is_open = self._method != EXACT and not self._incumbent.is_finished
+            if compiling.seconds > waited and is_open and self._threads > 1:
+                from patchtour.solver import samples
+
+                background.start([samples.plan_search])  # Meanwhile this process compiles the proof.
+        return work
 
     def _in_rounds(self, bounds: Bounds, conflicts: ConflictSearch) -> None:
         incumbent, prover, work, total = self._incumbent, self._prover, time_sharing.FIRST_ROUND, 0.0
@@ -101,12 +115,15 @@ class SideBySide:
             for population in self._populations.values():
                 population.offer(best.orders, best.aims)
 
-    def _prove_for(self, prover: "Prover", work: float) -> None:
+    def _prove_for(self, prover: "Prover", work: float) -> float:
+        """Returns the work done."""
+        done = 0.0
         prover.exchange(self._incumbent)
-        while work > 0 and not self._incumbent.is_finished and not prover.is_spent:
+        while done < work and not self._incumbent.is_finished and not prover.is_spent:
             self._incumbent.checkpoint()
-            work -= self._take(prover.steps, min(work, time_sharing.LONGEST_ROUND))
+            done += self._take(prover.steps, min(work - done, time_sharing.LONGEST_ROUND))
             prover.exchange(self._incumbent)
+        return done
 
     def _take(self, steps: Steps, work: float) -> float:
         """Steps of a search, until they add up to this much work or it has news. Returns their work."""

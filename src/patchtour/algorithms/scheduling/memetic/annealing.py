@@ -190,10 +190,14 @@ class Annealer:
         self._table.counters[WORK:] = 0
         share = 0 if self._bench is None else _RECREATING / (1 + bool(len(self._plant.related)))
         exchanges.exchange(self._plant, self._table, int(work * (1 - share)) + 1, self._has_twins)
+        self.recreate(int(work * share))
+
+    def recreate(self, work: int) -> None:
+        """Ruin and recreate, where that is of use."""
         if self._bench is not None:
             from patchtour.algorithms.scheduling.memetic.ruin_and_recreate import ruin_and_recreate
 
-            ruin_and_recreate(self._plant, self._table, self._bench, int(work * share), self._has_twins)
+            ruin_and_recreate(self._plant, self._table, self._bench, work, self._has_twins)
 
     def _load(self, orders: Orders) -> None:
         table = self._table
