@@ -58,17 +58,24 @@ def _share(seeds):
 
 def _against_copy(jobs):
     table = Table(f"{jobs:,} jobs, in copies of the table (integers; floats)", "Family", *SHAPES)
-    for family in FAMILIES:
-        cells = []
-        for shape in SHAPES:
-            tables = [hidden(family, shape, jobs, floats=floats) for floats in (False, True)]
-            cells.append("; ".join(f"{timed(pt.solve, costs)[0] / _copy(costs):.0f}" for costs in tables))
-        table.row(family, *cells)
-    table.note(f"One copy takes {duration(_copy(tables[0]))}. The target is 30.")
+    # A slow spell of the machine spares a copy and outlasts the runs of one table, hence the rounds.
+    kinds = [(family, shape) for family in FAMILIES for shape in SHAPES]
+    times = np.array([[_times(*kind, jobs) for kind in kinds] for _ in range(5)])
+    ratios = np.median(times[..., 0] / times[..., 1], axis=0).reshape(len(FAMILIES), len(SHAPES), 2)
+    for family, row in zip(FAMILIES, ratios, strict=True):
+        table.row(family, *(f"{integers:.0f}; {floats:.0f}" for integers, floats in row))
+    copy = duration(np.median(times[..., 1]))
+    table.note(f"Medians of five rounds. One copy takes {copy}. The target is 30.")
+
+
+def _times(family, shape, jobs):
+    """Of a solve and of a copy, for integers and for floats."""
+    tables = (hidden(family, shape, jobs, floats=floats) for floats in (False, True))
+    return [(timed(pt.solve, costs)[0], timed(_copy, costs)[0]) for costs in tables]
 
 
 def _copy(costs):
-    return timed(lambda: costs.copy().shape)[0]
+    return costs.copy().shape
 
 
 def _against_cp_sat(jobs, limit):
