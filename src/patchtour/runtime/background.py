@@ -1,7 +1,8 @@
 """A process of low priority that fills the compile cache, and ends when it has done so.
 
 It may outlive the process that started it, or a short script would never have its kernels compiled. Only one
-runs for each cache. `PATCHTOUR_BACKGROUND=0` turns it off.
+runs for each cache, and its marker file lists the kernels that it has begun, so that no other process
+starts on those. `PATCHTOUR_BACKGROUND=0` turns it off.
 """
 
 import contextlib
@@ -18,9 +19,14 @@ from patchtour.runtime import cache_files
 
 Job = Callable[[], object]
 SWITCH = "PATCHTOUR_BACKGROUND"
+_MARKER = "compiling"
 _HEARTBEAT = 1
 _LONGEST_SILENCE = 20
 """Seconds after which a process that has not touched its marker is taken to have died."""
+_LONGEST_WAIT = 8
+"""Seconds for one kernel. On a busy machine, a process of low priority may hardly get on."""
+_own_markers: list[Path] = []
+"""Empty, but for the background process."""
 
 
 def is_allowed() -> bool:
@@ -33,7 +39,7 @@ def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
     """None if there is nothing to do, or another process is at it, or the cache cannot be written."""
     if not (jobs and is_allowed() and cache_files.folders()):
         return None
-    marker = cache_files.folders()[-1] / "compiling"
+    marker = cache_files.folders()[-1] / _MARKER
     with contextlib.suppress(OSError):
         if time.time() - marker.stat().st_mtime > _LONGEST_SILENCE:
             marker.unlink()
@@ -43,7 +49,7 @@ def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
         return None
     try:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, marker],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", marker],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -62,6 +68,29 @@ def start(jobs: Sequence[Job]) -> subprocess.Popen[bytes] | None:
     return process
 
 
+def has_begun(name: str) -> bool:
+    """Whether a live background process has begun to compile this kernel."""
+    for folder in cache_files.folders()[-1:]:
+        with contextlib.suppress(OSError):
+            is_alive = abs(time.time() - (folder / _MARKER).stat().st_mtime) < 3 * _HEARTBEAT
+            return is_alive and name.encode() in (folder / _MARKER).read_bytes().split()
+    return False
+
+
+def wait_for(name: str) -> None:
+    until = time.monotonic() + _LONGEST_WAIT
+    while has_begun(name) and not cache_files.load(name) and time.monotonic() < until:
+        time.sleep(0.02)
+
+
+def announce(name: str) -> None:
+    """Say that this kernel is about to be compiled, if this is the background process."""
+    for marker in _own_markers:
+        with contextlib.suppress(OSError), marker.open("r+") as file:  # A deleted marker must stay deleted.
+            file.seek(0, os.SEEK_END)
+            file.write(f"{name}\n")
+
+
 def _search_path() -> str:
     return os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder)
 
@@ -73,7 +102,10 @@ def _keep_fresh(marker: Path) -> None:
             time.sleep(_HEARTBEAT)
 
 
-def _serve(marker: Path) -> None:
+def serve() -> None:
+    """What the background process runs."""
+    marker = Path(sys.argv[1])
+    _own_markers.append(marker)
     threading.Thread(target=_keep_fresh, args=[marker], daemon=True).start()
     try:
         jobs = sys.stdin.buffer.read()  # At once, since the parent waits until they are read.
@@ -85,7 +117,3 @@ def _serve(marker: Path) -> None:
             job()
     finally:
         marker.unlink(missing_ok=True)
-
-
-if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))

@@ -20,7 +20,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from patchtour.runtime import cache_files, interpreting
+from patchtour.runtime import background, cache_files, interpreting
 from patchtour.runtime.cache_key import ingredients
 from patchtour.runtime.compiling import compiling, sheltered
 
@@ -120,6 +120,17 @@ def _compile(module: str, name: str, signature: Any) -> None:
     getattr(import_module(module), name).compile(signature)
 
 
+def _saved(name: str) -> bytes | None:
+    """A kernel's code, from the cache or as soon as the background process has it."""
+    if (data := cache_files.load(name)) is None and background.has_begun(name):
+        with compiling.timed():
+            background.wait_for(name)
+        data = cache_files.load(name)
+    if data is None:
+        background.announce(name)
+    return data
+
+
 def _named_tuples(types: Any) -> Iterator[type]:
     """The classes within a signature, which itself shows neither their homes nor their fields."""
     for member in types:
@@ -152,7 +163,7 @@ class _Cache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with _private_api():
-            data = cache_files.load(self._name(signature))
+            data = _saved(self._name(signature))
             # Finished code needs none of the compiler, which Numba's own cache would load here.
             return data and numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
         return None

@@ -9,15 +9,12 @@ from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable
 from patchtour.algorithms.common.diagonal import starting_from
 from patchtour.algorithms.common.twins import twin_families
 from patchtour.algorithms.gg_scheme import scheme
-from patchtour.algorithms.scheduling.memetic.annealing import Annealer, Outcome
-from patchtour.algorithms.scheduling.memetic.neighbours import plant_of
 from patchtour.model import Changeovers, Furnace, Workload
 from patchtour.model.atsp import AtspInstance
 from patchtour.model.numbers import Array
 from patchtour.runtime.clock import Clock
 from patchtour.solver import solve
 from patchtour.solver.incumbent import OrderIncumbent, TourIncumbent
-from patchtour.solver.workloads.incumbent import HEURISTIC
 
 
 def _plane(size: int) -> Array:
@@ -52,16 +49,6 @@ def furnaces() -> None:
     start, end = random.integers(0, 10**6, (2, 200_000))  # A small furnace runs no compiled code.
     for ends, unit, cyclic in product((end, start + end % 9 - 4), (1, np.pi), (True, False)):
         solve(Furnace(start * unit, ends * unit, cyclic=cyclic), time_limit=2)
-
-
-def plan_search() -> None:
-    """Local search for workloads, from the kernel that a solve needs last, so that both compile at once."""
-    jobs = np.arange(40)
-    workload = Workload(Changeovers(_plane(9), products=jobs % 9), 20 + jobs, due=50 * jobs)
-    annealer = Annealer(workload._scaled, plant_of(workload._scaled), np.random.default_rng(0))
-    annealer.learn(Outcome((0, 0, 0), 0 * jobs, jobs))
-    annealer.recreate(0)
-    solve(workload, method=HEURISTIC, time_limit=0.1)
 
 
 def schedules() -> None:

@@ -67,7 +67,9 @@ MEMORY_INTERVAL = 0.5
 # For a workload, local search has one thread. Proofs, bounds and more local search share the second.
 
 PROOF_ALONE = 0.025
-"""The work of the dynamic program before annealing starts. A small week needs no more."""
+"""The work of the dynamic program before annealing starts. An easy week needs no more."""
+MORE_PROOF_ALONE = 0.075
+"""For a small week that has a plan. Annealing seldom hastens its proof, and a first run must compile it."""
 FIRST_ROUND = 0.002
 LONGEST_ROUND = 0.04
 """The work of each between two exchanges of plans. Longer rounds waste less on waiting for the other."""

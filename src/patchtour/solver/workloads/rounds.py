@@ -56,25 +56,25 @@ class SideBySide:
         incumbent, prover = self._incumbent, self._prover
         try:
             if prover is not None:  # Many workloads are proven before local search could have started.
-                alone = np.inf if self._method == EXACT else time_sharing.PROOF_ALONE
-                self._prove_for(prover, alone - self._begin_proof(prover))
+                self._prove_alone(prover)
         finally:
             bounds = None if incumbent.is_finished else Bounds(incumbent)
         if bounds is not None and not (prover and self._method == EXACT):
             self._in_rounds(bounds, ConflictSearch(incumbent.scaled, incumbent.clock))
 
-    def _begin_proof(self, prover: "Prover") -> float:
-        """Its first steps, which show whether the compile cache is empty. Returns their work."""
+    def _prove_alone(self, prover: "Prover") -> None:
         scaled, waited = self._incumbent.scaled, compiling.seconds
         is_small = scaled.size * len(scaled.lines) <= time_sharing.SMALL_WEEK_TO_INTERPRET
         with instead_of_compiling(is_small):
-            work = self._prove_for(prover, time_sharing.INTERPRETED_PROOF if is_small else 1e-9)
-            is_open = self._method != EXACT and not self._incumbent.is_finished
-            if compiling.seconds > waited and is_open and self._threads > 1:
-                from patchtour.solver import samples
+            work = self._prove_for(prover, 1e-9)  # One step shows whether the compile cache is empty.
+            if compiling.seconds > waited and self._threads > 1:
+                from patchtour.solver.workloads import samples
 
-                background.start([samples.plan_search])  # Meanwhile this process compiles the proof.
-        return work
+                background.start([samples.proof] * is_small + [samples.plan_search] * (self._method != EXACT))
+            work += self._prove_for(prover, is_small * time_sharing.INTERPRETED_PROOF - work)
+        self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE - work)
+        if is_small and self._incumbent.best is not None:
+            self._prove_for(prover, time_sharing.MORE_PROOF_ALONE)
 
     def _in_rounds(self, bounds: Bounds, conflicts: ConflictSearch) -> None:
         incumbent, prover, work, total = self._incumbent, self._prover, time_sharing.FIRST_ROUND, 0.0
