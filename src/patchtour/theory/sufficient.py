@@ -128,11 +128,11 @@ def paired_blocks(relative: RelativeCosts) -> Breach | None:
     """Theorem B's (R): a negative block of several cells starts on the diagonal, and any block that starts
     elsewhere makes up for it.
     """
-    above = _least_blocks_above(relative)
-    below = _least_blocks_above(relative._replace(weights=relative.weights.T.copy()))
-    others = [*above, *(_SummedBlock(total, (c, d, a, b)) for total, (a, b, c, d) in below)]
-    if others and min(others).total < -relative.noise:
-        return Breach(min(others).place, (min(others).place,))
+    others = []
+    for block in _least_blocks_off_the_diagonal(relative):
+        if block.total < -relative.noise:
+            return Breach(block.place, (block.place,))
+        others.append(block)
     large = list(_least_large_blocks(relative))
     if not large or (worst := min(large)).total >= -relative.noise:
         return None
@@ -141,6 +141,12 @@ def paired_blocks(relative: RelativeCosts) -> Breach | None:
     if worst.total + partner.total >= -relative.noise:
         return None
     return Breach(worst.place + partner.place, (worst.place, partner.place))
+
+
+def _least_blocks_off_the_diagonal(relative: RelativeCosts) -> Iterator[_SummedBlock]:
+    yield from _least_blocks_above(relative)
+    for total, (a, b, c, d) in _least_blocks_above(relative._replace(weights=relative.weights.T.copy())):
+        yield _SummedBlock(total, (c, d, a, b))
 
 
 def _least_blocks_above(relative: RelativeCosts) -> Iterator[_SummedBlock]:
