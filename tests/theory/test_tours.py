@@ -11,6 +11,7 @@ from slow import held_karp, route_cost
 from patchtour import theory
 from patchtour.algorithms.gg_scheme import algorithm_1
 from patchtour.algorithms.gg_scheme.hypertree_cuts import crowded_sets
+from patchtour.algorithms.gg_scheme.pseudograph import Pseudograph
 from patchtour.algorithms.gg_scheme.runs import Runs
 from patchtour.algorithms.simplex import DualSimplex
 from patchtour.runtime.clock import Clock
@@ -178,3 +179,19 @@ def test_the_diagonal_is_ignored():
     assert theory.pyramidal_tour(costs).cost == theory.gg_scheme(costs, None).cost == 9
     assert theory.pyramidal_tour([[5]]).cost == theory.gg_scheme([[5]], [0]).cost == 0
     assert theory.pyramidal_tour([[0, np.inf], [1, 0]]).cost == math.inf
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_longest_runs_are_those_found_by_walking(seed):
+    random = np.random.default_rng(seed)
+    graph = Pseudograph(some_start(int(random.integers(2, 30)), random))
+    among = random.random(len(graph.joining)) < 0.85
+    for first, found in enumerate(graph.longest_runs(among)):
+        last = first
+        while (
+            last < len(among)
+            and among[last]
+            and graph.subtour[last + 1] not in graph.subtour[first : last + 1]
+        ):
+            last += 1
+        assert found == last - first

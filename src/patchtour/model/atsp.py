@@ -180,11 +180,12 @@ class AtspInstance(Route):
         scaled = costs * 2.0 ** min(self.exponent, _LARGEST_POWER)
         if self.exponent > _LARGEST_POWER:
             scaled *= 2.0 ** (self.exponent - _LARGEST_POWER)
-        np.floor(scaled, out=scaled)
-        if self.exponent < 0:  # A negative cost that underflows must still round down.
-            scaled -= (scaled == 0) & (costs < 0)
-        if scaled.min() < -self.cap:
-            raise InputError(f"The costs do not fit in integers at exponent {self.exponent}.")
+        if self.exponent < 0 or scaled.min() < 0:  # Otherwise the conversion to integers rounds down.
+            np.floor(scaled, out=scaled)
+            if self.exponent < 0:  # A negative cost that underflows must still round down.
+                scaled -= (scaled == 0) & (costs < 0)
+            if scaled.min() < -self.cap:
+                raise InputError(f"The costs do not fit in integers at exponent {self.exponent}.")
         if (largest := scaled.max()) <= self.cap:
             return scaled
         if largest < np.inf:

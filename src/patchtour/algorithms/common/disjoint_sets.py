@@ -20,10 +20,16 @@ class DisjointSets:
 
     def join(self, one: int, other: int) -> bool:
         """Whether the two were apart."""
-        one, other = self.root(one), self.root(other)
-        self._parent[other] = one
-        self.trees -= one != other
-        return one != other
+        parent = self._parent  # `root` is written out, since its calls would double the time.
+        while parent[one] != one:
+            parent[one] = one = parent[parent[one]]
+        while parent[other] != other:
+            parent[other] = other = parent[parent[other]]
+        if one == other:
+            return False
+        parent[other] = one
+        self.trees -= 1
+        return True
 
     def roots(self) -> Ints:
         return np.array([self.root(vertex) for vertex in range(len(self._parent))], dtype=np.int64)

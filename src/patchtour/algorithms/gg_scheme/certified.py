@@ -54,7 +54,7 @@ def solve_monge(atsp: AtspInstance, monge: MongeDensity, clock: Clock) -> Certif
         finer = _finer(atsp, Minorant(monge, plan.cells)) if 0 < plan.tolerance < loss else None
         if finer is None:
             minorant, swept = _swept(monge, graph, plan, clock)
-            result, patching = _certified(atsp, minorant, swept, clock), swept.patching
+            result, patching = _certified(atsp, minorant, swept, monge.noise, clock), swept.patching
             if atsp.exact or result.bound >= atsp.target(atsp.order(result.tour)):
                 return result
             coarse = _tolerance(atsp, monge.matrix, patching) < 64 * (loss + atsp.size)
@@ -93,10 +93,12 @@ def _swept(
     return Minorant(monge, DensityCells.joined([])), plan.plain
 
 
-def _certified(atsp: AtspInstance, minorant: Minorant, swept: SweepResult, clock: Clock) -> CertifiedTour:
+def _certified(
+    atsp: AtspInstance, minorant: Minorant, swept: SweepResult, noise: int, clock: Clock
+) -> CertifiedTour:
     matrix = minorant.matrix
     # Under an exactly Monge table, the minorant meets the diagonal.
-    trace = matrix.weight(0 * swept.patching) if atsp.exact else minorant.assignment_weight(clock)
+    trace = minorant.assignment_weight(clock) if noise else matrix.weight(0 * swept.patching)
     layout = matrix.rows, matrix.columns, minorant.entering, minorant.prices
     certificate = Scheme(atsp.exponent, *layout, *minorant.cells, swept.order, np.flatnonzero(swept.bridges))
     return CertifiedTour(atsp, matrix.tour(swept.patching), trace + swept.cost, certificate)

@@ -72,11 +72,8 @@ class Pseudograph:
 
     def longest_runs(self, among: Array) -> Ints:
         """For each patch, the length of the longest run of these that starts with it and closes no cycle."""
-        lengths = np.zeros(len(self.joining), dtype=np.int64)
-        stop = len(self._ends)
-        following = {self._ends[-1]: stop - 1}
-        for position, allowed in reversed(list(enumerate(among.tolist()))):
-            stop = min(stop, following.get(self._ends[position], stop)) if allowed else position + 1
-            following[self._ends[position]] = position
-            lengths[position] = stop - 1 - position
-        return lengths
+        patches, order = np.arange(len(among)), self.subtour.argsort(kind="stable")
+        again = np.full(len(order), len(order))  # The next position in the same subtour.
+        again[order[:-1]] = np.where(np.diff(self.subtour[order]) == 0, order[1:], len(order))
+        # A run stops at a patch that is not among these, or where it comes back to a subtour.
+        return np.minimum.accumulate(np.where(among, again[:-1] - 1, patches)[::-1])[::-1] - patches
