@@ -22,7 +22,7 @@ assert pt.solve(np.linalg.norm(points[:, None] - points, axis=2).round()).status
 WEEK = """
 import sys, patchtour as pt
 from benchmarks.weeks import made_week
-assert pt.solve(made_week(30, 10, int(sys.argv[1])).workload()).status == "optimal"
+assert pt.solve(made_week(30, 10, int(sys.argv[1])).workload(), time_limit=3).order is not None
 """
 
 
@@ -49,8 +49,8 @@ def _first_runs(environment, options):
         if weeks:
             week = [weeks / "one-30-orders.csv", "--changeovers", weeks / "one-30-changeovers.csv"]
         commands = {"A week": [COMMAND, "schedule", *week]}
-        for seed in range(SEED, SEED + 2):
-            commands[f"A generated week of 30 orders, seed {seed}"] = [sys.executable, "-c", WEEK, str(seed)]
+        for seed in range(SEED, SEED + 5):
+            commands[f"30 generated orders within 3 s, seed {seed}"] = [sys.executable, "-c", WEEK, str(seed)]
         for name, command in (commands | {"`patchtour compile`": [COMMAND, "compile"]}).items():
             table.row(name, duration(_cold(command, environment)), None, None)
 
