@@ -77,10 +77,14 @@ def has_begun(name: str) -> bool:
     return False
 
 
-def wait_for(name: str) -> None:
+def wait_for(name: str) -> bytes | None:
+    """A kernel's code once it is saved, or None if the background process gets no further with it."""
     until = time.monotonic() + _LONGEST_WAIT
-    while has_begun(name) and not cache_files.load(name) and time.monotonic() < until:
+    while has_begun(name) and time.monotonic() < until:
+        if data := cache_files.load(name):
+            return data
         time.sleep(0.02)
+    return cache_files.load(name)
 
 
 def announce(name: str) -> None:

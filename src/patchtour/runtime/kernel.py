@@ -124,8 +124,7 @@ def _saved(name: str) -> bytes | None:
     """A kernel's code, from the cache or as soon as the background process has it."""
     if (data := cache_files.load(name)) is None and background.has_begun(name):
         with compiling.timed():
-            background.wait_for(name)
-        data = cache_files.load(name)
+            data = background.wait_for(name)
     if data is None:
         background.announce(name)
     return data

@@ -1,4 +1,7 @@
-"""Quick workloads that have the background process compile what a solve will need next."""
+"""Quick workloads that have the background process compile what a solve will need next.
+
+They are apart from `solver.samples`, whose imports would keep the solve and that process waiting.
+"""
 
 import numpy as np
 
