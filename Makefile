@@ -8,14 +8,27 @@ BIN := $(VENV)/bin
 endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs benchmarks test-oldest
+.PHONY: demo test kernels lint docs benchmarks test-numba test-oldest test-windows
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.runtime
 	$(BIN)/patchtour schedule examples/week.xlsx --start "2027-01-04 06:00" --shifts "Mon-Fri 06:00-14:00"
 
-test: $(VENV)/.with-test
+test: $(VENV)/.with-test kernels
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# A short set of the tests without the library, as where it cannot be built. Numba compiles as they run.
+test-numba: $(VENV)/.with-test
+	PATCHTOUR_KERNELS=numba $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
+		tests/release/test_plans.py tests/release/test_second_release.py tests/runtime/test_awkward_arrays.py
+
+# Builds the Windows wheel and runs the tests on it, under Wine. The script says what it needs.
+test-windows:
+	bash tests/under_wine.sh $(ARGS)
+
+# Brings the library up to date. Only the kernels that have been edited are compiled again.
+kernels: $(VENV)/.runtime
+	$(BIN)/python -m kernel_build
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
@@ -27,7 +40,7 @@ lint: $(VENV)/.with-lint
 docs: $(VENV)/.with-docs
 	$(BIN)/mkdocs build --strict
 
-benchmarks: $(VENV)/.with-benchmarks
+benchmarks: $(VENV)/.with-benchmarks kernels
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # The tests, in an environment of their own that has each dependency at its declared lower bound.
@@ -41,10 +54,11 @@ $(VENV)/pyvenv.cfg:
 
 # Each of these empty files records an install, which is repeated when pyproject.toml changes.
 $(VENV)/.runtime: pyproject.toml | $(VENV)/pyvenv.cfg
+	@echo "Installing patchtour and compiling its kernels. This takes about a minute, once."
 	$(INSTALL) $(PINS) --editable .
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-$(VENV)/.with-%: pyproject.toml | $(VENV)/pyvenv.cfg
+$(VENV)/.with-%: $(VENV)/.runtime
 	$(INSTALL) $(PINS) --editable ".[$*]"
 	touch $@

@@ -30,6 +30,7 @@ plugins:
             show_source: false
 nav:
   - index.md
+  - installing.md
   - tutorial.md
   - Using it:
       - scheduling.md

@@ -72,6 +72,7 @@ def arguments() -> argparse.Namespace:
         metavar="PYTHON",
         help="the Python of another version, for `baseline`, `symmetric` and `startup`",
     )
+    parser.add_argument("--only", default="", metavar="TEXT", help="in `baseline`, only work of such a name")
     given = parser.parse_args()
     for suite in given.suites:
         if suite not in SUITES:
@@ -86,7 +87,6 @@ def main() -> None:
     packages = [
         "patchtour",
         "numpy",
-        "numba",
         "highspy",
         *(["ortools", "elkai", "pyvrp", "didppy"] if given.peers else []),
     ]
@@ -101,6 +101,7 @@ def main() -> None:
             given.largest,
             given.baseline,
             given.peer_every,
+            given.only,
         ),
         [],
     )

@@ -1,76 +1,79 @@
 """This version against another, which `--baseline` names by the Python that it is installed in."""
 
+import itertools
 import json
 import subprocess
 import sys
 import tempfile
-import time
+from contextlib import ExitStack
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import public
+from benchmarks.baseline_tasks import GENERATED, PUBLIC
 from benchmarks.harness import Table, duration
 from benchmarks.instances import uniform
-from benchmarks.startup import DEMO, ROOT
+from benchmarks.startup import ROOT
 
-# It runs under either version, so it uses the public interface alone.
-TIMER = """
-import json, sys, time, numpy as np, patchtour as pt
-def seconds(task):
-    began = time.perf_counter()
-    task()
-    return time.perf_counter() - began
-what, *inputs = sys.argv[1:]
-if what == "read":
-    tasks = [lambda path=path: pt.read(path) for path in inputs]
-elif what == "solve":
-    tasks = [lambda problem=pt.read(path): pt.solve(problem) for path in inputs]
-else:
-    jobs = np.random.default_rng(0).random((2, 1_000_000))
-    tasks = [lambda cyclic=cyclic: pt.solve(pt.Furnace(*jobs, cyclic=cyclic)) for cyclic in (True, False)]
-print(json.dumps([min(seconds(task) for _ in range(3)) for task in tasks]))
-"""
+_BRIEF = 0.2
+"""A task of fewer seconds is run three times as often."""
 
 
 def run(options):
     if options.baseline is None:
         print("\nSkipped baseline: it needs --baseline.")
         return
-    pythons, rounds = (sys.executable, options.baseline), 1 if options.quick else 3
-    table = Table("Against the baseline", "Work", "This version", "Baseline", "Ratio")
+    groups = [*GENERATED, *(PUBLIC if public.available(options, "the public part of baseline") else ())]
+    works = [(group, group, str(options.data)) for group in groups]
+    table = Table("Against the baseline", "Work", "Tasks", "This version", "Baseline", "Ratio", "Same orders")
+    with ExitStack() as stack:
+        versions = [stack.enter_context(_start(python)) for python in (sys.executable, options.baseline)]
+        if options.only in "reading":
+            files = _clean_files(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            works += [(f"reading {path.name}", "reading", str(path)) for path in files]
+        for title, group, path in works:
+            if options.only in title:
+                table.row(title, *_compare(versions, group, path, rounds=1 if options.quick else 3))
+    table.note("Times are geometric means of each task's best run. A ratio below 1 is a gain.")
 
-    def compare(title, measure, rounds=rounds):
-        # Taking turns spreads any drift in the machine's speed over both.
-        times = [[measure(python) for python in pythons] for _ in range(rounds)]
-        ours, theirs = (
-            geometric_mean(map(median, zip(*each, strict=True))) for each in zip(*times, strict=True)
-        )
-        table.row(title, duration(ours), duration(theirs), ours / theirs)
 
-    for title, arguments in (
-        ("--help", ["--help"]),
-        ("A furnace", DEMO),
-        ("A small table", ["solve", "tests/cases/colours.csv"]),
-    ):
-        compare(
-            f"{title}, as a process",
-            lambda python, arguments=arguments: [_process(python, arguments)],
-            5 * rounds,
-        )
-    compare("Furnaces of a million jobs", lambda python: _timed(python, "furnace"))
-    if public.available(options, "TSPLIB"):
-        files = [
-            path
-            for path in sorted((options.data / "atsp").glob("*.atsp"))
-            if path.stem not in public.BEYOND_TSPLIB
-        ]
-        compare("Asymmetric TSPLIB, geometric mean", lambda python: _timed(python, "solve", *files))
-    with tempfile.TemporaryDirectory() as folder:
-        for path in _clean_files(Path(folder)):
-            compare(f"Reading {path.name}", lambda python, path=path: _timed(python, "read", path))
+def _start(python):
+    command = [python, "-m", "benchmarks.baseline_tasks"]
+    return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def _ask(version, *request):
+    print(json.dumps(request), file=version.stdin, flush=True)
+    return json.loads(version.stdout.readline())
+
+
+def _compare(versions, group, path, rounds):
+    times, same_orders = [], []
+    for number in itertools.count():
+        first = [_ask(version, group, path, number) for version in versions]
+        if first[0] is None:
+            break
+        if "order" in first[0]:
+            same_orders.append(first[0]["order"] == first[1]["order"])
+        more = 3 * rounds if first[0]["milestones"][-1][1] < _BRIEF else rounds - 1
+        # Taking turns spreads any drift in the machine's speed over both versions.
+        later = [[_ask(version, group, path, number) for version in versions] for _ in range(more)]
+        times.append(_times_to_common_state([first, *later]))
+    ours, theirs = map(geometric_mean, zip(*times, strict=True))
+    same = f"{sum(same_orders)} of {len(same_orders)}" if same_orders else None
+    return len(times), duration(ours), duration(theirs), ours / theirs, same
+
+
+def _times_to_common_state(rounds):
+    """Each version's best time to the last state that every run reached."""
+    runs = [[dict(answer["milestones"]) for answer in answers] for answers in zip(*rounds, strict=True)]
+    common = [state for state in runs[0][0] if all(state in run for version in runs for run in version)]
+    if not common:
+        raise AssertionError(f"The versions disagree: {rounds[0]}")
+    return [min(run[common[-1]] for run in version) for version in runs]
 
 
 def _clean_files(folder):
@@ -87,15 +90,3 @@ def _clean_files(folder):
         table.iloc[:250, :250].to_excel(folder / f"table.{suffix}")
         jobs[:20_000].to_excel(folder / f"furnace.{suffix}")
     return sorted(folder.iterdir())
-
-
-def _process(python, arguments):
-    began = time.perf_counter()
-    subprocess.run([python, "-m", "patchtour", *arguments], cwd=ROOT, check=True, capture_output=True)
-    return time.perf_counter() - began
-
-
-def _timed(python, *arguments):
-    return json.loads(
-        subprocess.run([python, "-c", TIMER, *arguments], check=True, capture_output=True).stdout
-    )

@@ -36,7 +36,7 @@ def _tables(folder, count):
 
 def _workers(folder, seconds):
     trial = _tables(folder, TRIAL)
-    _solve(*trial)  # Compiles, if need be.
+    _solve(*trial)  # Warms up.
     once, twice = (timed(_solve, *trial * repeats, "--threads", 1)[0] for repeats in (1, 2))
     paths = _tables(folder, max(2, round(seconds * TRIAL / max(twice - once, once / 4))))
     table = Table(f"A batch of {len(paths):,} tables of 60 jobs", "Workers", "Time", "Throughput")
@@ -58,7 +58,7 @@ def _round_trips(folder, jobs):
     for name, values in kinds.items():
         names = pd.Index([f"J{job}" for job in range(jobs)], name="job")
         pd.DataFrame(values, names, ["start", "end"]).to_csv(source, index="no names" not in name)
-        _solve(source)  # Compiles, if need be.
+        _solve(source)  # Warms up.
         ours, _ = timed(_solve, source, "-o", folder / "plan.csv")
         theirs, _ = timed(lambda: pd.read_csv(source).to_csv(folder / "copy.csv", index=False))
         table.row(name, duration(ours), duration(theirs), ours / theirs)

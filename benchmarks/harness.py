@@ -16,7 +16,6 @@ import patchtour as pt
 from benchmarks import peers
 from benchmarks.problems import FurnaceJobs, Matrix
 from benchmarks.worker import Worker
-from patchtour.runtime.compiling import compiling
 
 LIMIT = 60.0
 BRIEF = 0.5
@@ -35,6 +34,8 @@ class Options:
     baseline: str | None = None
     """The Python in which another version of patchtour is installed."""
     peer_every: int = 1
+    only: str = ""
+    """The suite `baseline` runs only the work whose name has this in it."""
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,12 @@ class Result:
 
 
 def timed(function, *args, **keywords):
-    """The seconds that a call takes, and what it returns. A run that had to compile does not count."""
+    """The seconds that a call takes, and what it returns."""
     runs = []
     while len(runs) < 3 and (not runs or runs[0][0] < BRIEF):
-        compiled, start = compiling.seconds, time.perf_counter()
+        start = time.perf_counter()
         value = function(*args, **keywords)
-        if compiling.seconds == compiled:
-            runs.append((time.perf_counter() - start, value))
+        runs.append((time.perf_counter() - start, value))
     return sorted(runs, key=lambda run: run[0])[len(runs) // 2]
 
 
@@ -129,7 +129,7 @@ def warm_up():
     for costs in FurnaceJobs("", start, end).matrix(), planar, planar + random.integers(0, 99, (60, 60)):
         pt.solve(Matrix("", costs).problem())
     pt.solve(planar, method="local-search", time_limit=0.5)
-    start, end = random.integers(0, 10**6, (2, 200_000))  # A small furnace runs no compiled code.
+    start, end = random.integers(0, 10**6, (2, 200_000))
     for unit in 1, np.pi:
         for cyclic in True, False:
             pt.solve(pt.Furnace(start * unit, end * unit, cyclic=cyclic))

@@ -1,4 +1,4 @@
-"""What a new process pays: compiling on the first run, and loading on every later one."""
+"""What a new process pays, as whole commands: on the first run, on later ones, and beside any `--baseline`."""
 
 import os
 import subprocess
@@ -12,80 +12,62 @@ from benchmarks.generated import SEED
 from benchmarks.harness import Table, duration
 
 ROOT = Path(__file__).parents[1]
-COMMAND = Path(sys.executable).with_name("patchtour")
-DEMO = "solve", "examples/furnace.csv", "--heating", "3", "--cooling", "1", "--initial", "20"
-PLANE = """
-import sys, numpy as np, patchtour as pt
-points = np.random.default_rng(int(sys.argv[2])).integers(0, 1000, (int(sys.argv[1]), 2))
+FURNACE = "solve", "examples/furnace.csv", "--heating", "3", "--cooling", "1", "--initial", "20"
+WEEK = "schedule", "examples/week.xlsx", "--start", "2027-01-04 06:00", "--shifts", "Mon-Fri 06:00-14:00"
+PLANE = f"""
+import numpy as np, patchtour as pt
+points = np.random.default_rng({SEED}).integers(0, 1000, (200, 2))
 assert pt.solve(np.linalg.norm(points[:, None] - points, axis=2).round()).status == "optimal"
-"""
-WEEK = """
-import sys, patchtour as pt
-from benchmarks.weeks import made_week
-assert pt.solve(made_week(30, 10, int(sys.argv[1])).workload(), time_limit=3).order is not None
 """
 
 
 def run(options):
+    # An installed package comes with its bytecode, so a checkout may keep some too.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     with tempfile.TemporaryDirectory() as folder:
-        # An installed package comes with its bytecode, so a checkout may keep some too.
-        environment = {**os.environ, "PATCHTOUR_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
-        _first_runs(environment, options)
-        _later_runs(environment, os.path.join(folder, "plan.json"), 3 if options.quick else 15)
+        plan = os.path.join(folder, "plan.json")
+        _seconds([sys.executable, "-m", "patchtour", *FURNACE, "-o", plan], environment)
+        programs = _programs(options, plan)
+        headings = "Command", "First run", "Later runs", "Times `import numpy`", "Baseline", "Ratio"
+        table = Table("New processes", *headings)
+        for name, arguments in programs.items():
+            table.row(name, *_measured(arguments, environment, options))
+    table.note("The first run has an empty home folder. The baseline's cache, if it has one, is warm.")
 
 
-def _first_runs(environment, options):
-    table = Table("The first run", "Work", "Time", "Baseline", "Ratio")
-    shared = {"The furnace": ["-m", "patchtour", *DEMO]}
-    for jobs, seed in [] if options.quick else [(60, SEED), (60, SEED + 1), (60, SEED + 2), (200, SEED)]:
-        shared[f"{jobs} points in the plane, seed {seed}"] = ["-c", PLANE, str(jobs), str(seed)]
-    for name, arguments in shared.items():
-        ours = _cold([sys.executable, *arguments], environment)
-        theirs = options.baseline and _cold([options.baseline, *arguments], environment)
-        table.row(name, duration(ours), theirs and duration(theirs), theirs and theirs / ours)
-    if not options.quick:
-        weeks = options.data and options.data / "weeks"
-        week = ["examples/week.xlsx"]
-        if weeks:
-            week = [weeks / "one-30-orders.csv", "--changeovers", weeks / "one-30-changeovers.csv"]
-        commands = {"A week": [COMMAND, "schedule", *week]}
-        for seed in range(SEED, SEED + 5):
-            commands[f"30 generated orders within 3 s, seed {seed}"] = [sys.executable, "-c", WEEK, str(seed)]
-        for name, command in (commands | {"`patchtour compile`": [COMMAND, "compile"]}).items():
-            table.row(name, duration(_cold(command, environment)), None, None)
-
-
-def _cold(command, environment):
-    with tempfile.TemporaryDirectory() as cache:
-        seconds = _seconds(command, environment | {"PATCHTOUR_CACHE_DIR": cache})
-        while os.path.exists(os.path.join(cache, "compiling")):  # It would slow the next run.
-            time.sleep(0.2)
-        return seconds
-
-
-def _later_runs(environment, plan, repeats):
-    _output([COMMAND, *DEMO, "-o", plan], environment)
-    _output([COMMAND, "solve", "tests/cases/colours.csv"], environment | {"PATCHTOUR_BACKGROUND": "0"})
+def _programs(options, plan):
     commands = {
-        '`python -c "import numpy"`': [sys.executable, "-c", "import numpy"],
-        "`patchtour --help`": [COMMAND, "--help"],
-        "`patchtour verify`, the demo's plan": [COMMAND, "verify", DEMO[1], plan],
-        "`patchtour solve`, the demo": [COMMAND, *DEMO],
-        "`patchtour solve`, a small table": [COMMAND, "solve", "tests/cases/colours.csv"],
+        "`--help`": ["--help"],
+        "`verify`, a furnace": ["verify", FURNACE[1], plan],
+        "A furnace": FURNACE,
+        "A small table": ["solve", "tests/cases/colours.csv"],
+        "The example week": WEEK,
     }
+    for name in ["one-30", "one-40-tight"] if options.data and not options.quick else []:
+        orders, changeovers = (
+            options.data / "weeks" / f"{name}-{part}.csv" for part in ("orders", "changeovers")
+        )
+        commands[f"The week `{name}`"] = ["schedule", orders, "--changeovers", changeovers]
+    programs = {name: ["-m", "patchtour", *command] for name, command in commands.items()}
+    return programs | {"200 points, from Python": ["-c", PLANE]}
+
+
+def _measured(arguments, environment, options):
+    with tempfile.TemporaryDirectory() as home:
+        first = _seconds([sys.executable, *arguments], environment | {"HOME": home, "XDG_CACHE_HOME": home})
+        if os.listdir(home):
+            raise AssertionError(f"The first run wrote {os.listdir(home)}.")
+    commands = [[sys.executable, "-c", "import numpy"], [sys.executable, *arguments]]
+    if options.baseline:
+        commands.append([options.baseline, *arguments])
     # Taking turns spreads any drift in the machine's speed over all of them.
-    rounds = [[_seconds(command, environment) for command in commands.values()] for _ in range(repeats)]
-    medians = [median(times) for times in zip(*rounds, strict=True)]
-    table = Table("Later runs", "Command", "Time", "Ratio")
-    for name, seconds in zip(commands, medians, strict=True):
-        table.row(name, duration(seconds), seconds / medians[0])
-
-
-def _output(command, environment):
-    return subprocess.run(command, env=environment, cwd=ROOT, check=True, capture_output=True).stdout
+    rounds = [[_seconds(each, environment) for each in commands] for _ in range(3 if options.quick else 9)]
+    numpy, ours, *theirs = map(median, zip(*rounds, strict=True))
+    baseline = (duration(theirs[0]), theirs[0] / ours) if theirs else (None, None)
+    return duration(first), duration(ours), ours / numpy, *baseline
 
 
 def _seconds(command, environment):
     start = time.perf_counter()
-    _output(command, environment)
+    subprocess.run(command, env=environment, cwd=ROOT, check=True, capture_output=True)
     return time.perf_counter() - start

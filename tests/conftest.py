@@ -10,8 +10,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-# No test leaves a process behind, or runs kernels uncompiled, unless that is what it tests.
-os.environ.setdefault("PATCHTOUR_BACKGROUND", "0")
 
 
 @pytest.fixture(scope="session")

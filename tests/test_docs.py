@@ -55,7 +55,7 @@ def run_doctest(test):
 def run_command(line, last_status):
     """The exit status, and both streams as a terminal would show them."""
     if line.startswith("patchtour ") and not re.search(r"[|<>*?$&;#]", line):
-        # Without a shell's help it can run in this process, which has the compiled code loaded.
+        # Without a shell's help it can run in this process, which is quicker.
         shown = io.StringIO()
         with contextlib.redirect_stdout(shown), contextlib.redirect_stderr(shown):
             try:
@@ -73,8 +73,6 @@ def run_console(block, place):
     status = 0
     for line, want in COMMAND.findall(block):
         status, got = run_command(line.replace("\\\n", ""), status)
-        if "Compiling for" not in want:
-            got = re.sub(r"(?m)^Compiling for .*\n", "", got)
         report = f"{place}: `{line}` exited with {status} and printed:\n{got}"
         assert status == 0 or ADMITS_FAILURE.search(want), report
         assert not want.strip() or Checker().check_output(want, got, FLAGS), report

@@ -20,7 +20,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { system: ubuntu, python: "3.11", targets: lint docs demo test }
+          - { system: ubuntu, python: "3.11", targets: lint docs demo test-numba test }
           - { system: ubuntu, python: "3.13", targets: test }
           - { system: ubuntu, python: "3.11", targets: test-oldest }
           - { system: macos, python: "3.13", targets: demo test }
@@ -34,3 +34,20 @@ jobs:
       - if: matrix.system == 'windows'
         run: choco install make --no-progress
       - run: make ${{ matrix.targets }}
+
+  wheels:
+    name: Wheel for ${{ matrix.system }}
+    runs-on: ${{ matrix.system }}-latest
+    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [ubuntu, macos, windows]
+    steps:
+      - uses: actions/checkout@v4
+      # pyproject.toml says which wheels are built, and how each is tested once it is installed.
+      - run: pipx run cibuildwheel --output-dir dist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.system }}
+          path: dist/*.whl

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from patchtour.runtime.forking import guard_forks
+
 if TYPE_CHECKING:
     from patchtour import theory
     from patchtour.batch import solve_many
@@ -50,6 +52,8 @@ _HOMES = {
     "solve": "solver",
     "solve_many": "batch",
 }
+
+guard_forks()
 
 
 def __getattr__(name: str) -> Any:

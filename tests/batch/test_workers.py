@@ -5,9 +5,12 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 
+import patchtour as pt
+from patchtour.batch.stream import as_ready
 from patchtour.batch.workers import WorkerDied, Workers
 from patchtour.runtime.threads import cores
 
@@ -48,3 +51,23 @@ def test_a_busy_worker_ends_when_its_parent_is_killed():
     """
     # The worker shares its parent's standard error, which reaches its end only when both have gone.
     assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=60).returncode == 7
+
+
+@pytest.mark.parametrize("disguise", [("frozen", True), ("executable", "planner.exe"), ("executable", None)])
+def test_an_application_that_holds_python_is_not_started_again(disguise, monkeypatch):
+    monkeypatch.setattr(sys, *disguise, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", None)
+    solutions = pt.solve_many([[[0, 3], [8, 0]], [[0, 1], [1, 0]]], workers=2)
+    assert [solution.cost for solution in solutions] == [11, 2]
+
+
+@pytest.mark.skipif(cores() < 2, reason="needs two workers")
+def test_leaving_ends_a_solve_on_a_thread_of_a_frozen_application(monkeypatch):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    points = np.random.default_rng(0).random((1500, 2))
+    endless = np.linalg.norm(points[:, None] - points, axis=2)
+    problems = enumerate([endless, [[0, 1], [1, 0]]])
+    with Workers(2) as workers:
+        ready = as_ready(problems, workers, 2, {"threads": 1, "time_limit": None, "method": "local-search"})
+        assert next(ready)[0] == 1
+    assert next(ready)[1].status == "feasible"

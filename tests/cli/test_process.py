@@ -4,7 +4,6 @@ import json
 import os
 import signal
 import subprocess
-import sys
 
 import pytest
 
@@ -33,29 +32,17 @@ def test_help_and_verify_load_no_compiler_and_a_solve_loads_no_writer(run, start
     }
 
 
-def test_only_the_first_run_says_that_it_is_compiling(start, folder):
-    fresh = {**os.environ, "PATCHTOUR_CACHE_DIR": str(folder / "cache"), "NUMBA_DISABLE_JIT": "0"}
-    first, second = (start("solve colours.csv --method patch", env=fresh).communicate()[1] for _ in range(2))
-    assert first.count("Compiling") == 1
-    assert "Compiling" not in second
+def test_a_solve_loads_no_compiler(start):
+    for line in "solve colours.csv --method branch-and-cut", "schedule schedule/plant.xlsx":
+        assert not imported(start, line) & {"numba", "llvmlite"}
 
 
-def test_compile_fills_the_cache_for_every_kernel():
-    """It runs on the tests' own cache, which is mostly full already."""
-    done = subprocess.run([sys.executable, "-c", AFTER_COMPILE], capture_output=True, text=True, check=True)
-    assert "4 of 4: schedules" in done.stdout
-    assert done.stdout.splitlines()[-1] == "[]"
-
-
-AFTER_COMPILE = """
-import importlib, pkgutil, patchtour.algorithms as algorithms
-from patchtour.cli import main
-from patchtour.runtime.kernel import _Cache
-main(["compile"])
-names = [found.name for found in pkgutil.walk_packages(algorithms.__path__, "patchtour.algorithms.")]
-kernels = [each for name in names for each in vars(importlib.import_module(name)).values()]
-print([each for each in kernels if isinstance(getattr(each, "_cache", 0), _Cache) and not each.signatures])
-"""
+def test_compile_has_nothing_to_do(run):
+    assert run("compile") == (
+        0,
+        "Every method was compiled when patchtour was built. There is nothing to do.\n",
+        "",
+    )
 
 
 def test_standard_input_is_read_and_a_narrow_encoding_does_not_fail(start, folder):

@@ -1,5 +1,6 @@
 """`patchtour solve` on one problem: what it prints, and how it refuses."""
 
+import contextlib
 import os
 from dataclasses import fields
 
@@ -219,8 +220,11 @@ def test_bad_input_is_status_2_with_a_message(run, line, message):
 )
 def test_a_bad_output_path_is_reported_before_the_solve(run, folder, monkeypatch, output, message):
     (folder / "folder.csv").mkdir()
-    os.symlink("orders.csv", "soft.csv")
-    os.symlink("loop.csv", "loop.csv")
+    with contextlib.suppress(OSError):
+        os.symlink("orders.csv", "soft.csv")
+        os.symlink("loop.csv", "loop.csv")
+    if output in ("-o soft.csv", "-o loop.csv") and not os.path.islink("soft.csv"):
+        pytest.skip("this system makes no symbolic links")
     os.link("orders.csv", "hard.csv")
     solved = []
     monkeypatch.setattr("patchtour.solver.solve", lambda problem, **_: solved.append(problem))

@@ -88,17 +88,3 @@ for threads in 3, 3:
     own.addVar(1, 2)
     assert own.run() == highspy.HighsStatus.kOk
 """)
-
-
-def test_without_numbas_private_names_it_compiles_uncached_and_says_so_once(folder):
-    (folder / "sample.py").write_text("""
-import numba.core.compiler
-del numba.core.compiler.CompileResult._reduce
-from patchtour.runtime.kernel import kernel
-double, treble = kernel(lambda x: 2 * x), kernel(lambda x: 3 * x)
-""")
-    done = python(
-        "import sample; print(sample.double(2), sample.treble(2))", PATCHTOUR_CACHE_DIR=str(folder / "cache")
-    )
-    assert done.stdout == "4 6\n"
-    assert done.stderr.count("cannot be cached") == 1

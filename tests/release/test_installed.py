@@ -17,6 +17,7 @@ import zipfile
 from importlib.metadata import distribution
 from pathlib import Path
 
+import psutil
 import pytest
 from packaging.requirements import Requirement
 
@@ -27,7 +28,13 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="links and modes are 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 OFFLINE = "--quiet", "--no-index", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"
+LIBRARY = "patchtour/runtime/kernels/_machine_code.abi3.so"
 SOLVE = "solve", "colours.csv", "--open", "--method", "patch"
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+BUILD_CACHE = {
+    "PATCHTOUR_BUILD_CACHE": os.environ.get("PATCHTOUR_BUILD_CACHE", str(ROOT / "build" / "kernels"))
+}
+"""The object files that the checkout's own build made, so that each build here need only link them."""
 
 
 def check(*command, **options):
@@ -35,15 +42,19 @@ def check(*command, **options):
 
 
 def copy_source(folder):
-    shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "src", "kernel_build":
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "pyproject.toml", "README.md", "LICENSE", ".gitignore":
         shutil.copy(ROOT / name, folder)
     return folder
 
 
-def build_wheel(source):
-    check(sys.executable, "-m", "hatchling", "build", "--target", "wheel", cwd=source)
-    return next((source / "dist").glob("*.whl"))
+def build_wheel(source, **variables):
+    """The wheel, and what the build printed."""
+    command = [sys.executable, "-m", "hatchling", "build", "--target", "wheel"]
+    done = subprocess.run(command, cwd=source, env=os.environ | BUILD_CACHE | variables, **PIPES)
+    assert done.returncode == 0, done.stdout
+    return next((source / "dist").glob("*.whl")), done.stdout
 
 
 class Environment:
@@ -55,6 +66,7 @@ class Environment:
         self.work.mkdir()
         shutil.copy(cases / "colours.csv", self.work)
         self.variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        self.variables |= BUILD_CACHE
 
     def link(self, requirements):
         for requirement in map(Requirement, requirements):
@@ -71,20 +83,19 @@ class Environment:
 
     def start(self, *arguments, under=()):
         command = [*under, self.prefix / "bin" / "patchtour", *arguments]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-        return subprocess.Popen(command, cwd=self.work, env=self.variables, **pipes)
+        return subprocess.Popen(command, cwd=self.work, env=self.variables, **PIPES)
 
     def run(self, *arguments, under=()):
         return printed(self.start(*arguments, under=under))
 
-    def without_a_cache(self):
-        """Take the home away, and return the temporary folder that is all that is left to write in."""
-        for name in "PATCHTOUR_CACHE_DIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "NUMBA_DISABLE_JIT":
+    def with_an_empty_home(self):
+        """Returns the folder, which is also the temporary folder."""
+        for name in "PATCHTOUR_CACHE_DIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME":
             self.variables.pop(name, None)
-        temporary = self.work.with_name("temporary")
-        temporary.mkdir()
-        self.variables |= {"HOME": os.devnull, "TMPDIR": str(temporary)}
-        return temporary
+        home = self.work.with_name("home")
+        home.mkdir()
+        self.variables |= {"HOME": str(home), "TMPDIR": str(home)}
+        return home
 
 
 def printed(process):
@@ -95,7 +106,7 @@ def printed(process):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    return build_wheel(copy_source(tmp_path_factory.mktemp("source")))
+    return build_wheel(copy_source(tmp_path_factory.mktemp("source")))[0]
 
 
 @pytest.fixture
@@ -127,13 +138,21 @@ def solves_and_writes_every_format(environment):
     assert "xl/workbook.xml" in zipfile.ZipFile(environment.work / "plan.xlsx").namelist()
 
 
-def test_the_wheel_is_pure_python_and_holds_every_file_of_the_package(wheel):
-    assert wheel.name == f"patchtour-{patchtour.__version__}-py3-none-any.whl"
+def requirements(wheel):
+    metadata = zipfile.ZipFile(wheel).read(f"patchtour-{patchtour.__version__}.dist-info/METADATA").decode()
+    return re.findall(r"(?m)^Requires-Dist: ([\w-]+)[^;\n]*$", metadata)
+
+
+def test_the_wheel_is_for_the_stable_abi_and_holds_every_file_of_the_package(wheel):
+    assert wheel.name.startswith(f"patchtour-{patchtour.__version__}-cp311-abi3-")
     source, names = wheel.parents[1] / "src", zipfile.ZipFile(wheel).namelist()
     files = {path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file()}
+    files = {name for name in files if "__pycache__" not in name}
     assert "patchtour/py.typed" in files
-    assert {name for name in names if ".dist-info/" not in name} == files
+    assert sorted(name for name in names if ".dist-info/" not in name) == sorted({*files, LIBRARY})
     assert any(name.endswith("/LICENSE") for name in names)
+    assert "numpy" in requirements(wheel)
+    assert "numba" not in requirements(wheel)
 
 
 def test_from_a_wheel(new, wheel):
@@ -150,40 +169,56 @@ def test_from_a_git_url(new, tmp_path):
     new.link(PROJECT["build-system"]["requires"])
     new.install(f"git+{source.as_uri()}")
     shutil.rmtree(source)
+    (new.packages / "numba").unlink()
     solves_and_writes_every_format(new)
 
 
-def test_two_first_runs_at_once_from_a_read_only_install_without_a_home(new, wheel, unprivileged):
+def test_a_first_run_from_a_read_only_install_writes_nothing_and_leaves_no_process(new, wheel, unprivileged):
     new.install(wheel)
-    new.without_a_cache()
+    home = new.with_an_empty_home()
+    # These were released, and are still accepted.
+    new.variables |= {"PATCHTOUR_BACKGROUND": "1", "PATCHTOUR_CACHE_DIR": str(home / "cache")}
     check("chmod", "-R", "a-w", new.prefix, new.work)
     try:
         assert subprocess.run([*unprivileged, "mkdir", new.packages / "probe"]).returncode
-        first_runs = [new.start(*SOLVE, "--json", under=unprivileged) for _ in range(2)]
-        texts = [*map(printed, first_runs), new.run(*SOLVE, "--json", under=unprivileged)]
+        assert json.loads(new.run(*SOLVE, "--json", under=unprivileged))["cost"] >= 50
+        assert "nothing to do" in new.run("compile", under=unprivileged)
     finally:
         check("chmod", "-R", "u+w", new.prefix, new.work)
-    assert "Compiling" in texts[0] + texts[1]
-    assert "Compiling" not in texts[2]
-    assert len({tuple(json.loads(text.splitlines()[-1])["order"]) for text in texts}) == 1
+    assert list(home.iterdir()) == []
+    others = psutil.process_iter(["environ"])
+    assert [each for each in others if (each.info["environ"] or {}).get("HOME") == str(home)] == []
 
 
-def test_an_upgrade_runs_the_kernel_that_it_changes_and_keeps_the_others(new, wheel, tmp_path):
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the linker is not looked for on the PATH")
+def test_where_the_library_cannot_be_built_numba_is_installed_and_the_user_is_told(new, tmp_path):
+    broken = tmp_path / "bin" / "ld.lld"
+    broken.parent.mkdir()
+    broken.write_text("#!/bin/sh\necho out of order\nexit 1\n")
+    broken.chmod(0o755)
+    wheel, printed_by_build = build_wheel(copy_source(tmp_path / "source"), PATH=str(broken.parent))
+    assert wheel.name.endswith("-py3-none-any.whl")
+    assert "could not be built. The linker failed: out of order" in printed_by_build
+    assert "numba" in requirements(wheel)
+
+    new.link(["numba"])
     new.install(wheel)
-    cache = new.without_a_cache()
-    new.run(*SOLVE)
-    before = set(cache.glob("*/*"))
+    new.with_an_empty_home()
+    first, second = (new.run(*SOLVE, "--json") for _ in range(2))
+    assert first.count("could not be built during the install. The linker failed: out of order") == 1
+    assert json.loads(second)["order"] == json.loads(first.splitlines()[-1])["order"]
 
-    source = copy_source(tmp_path / "next")
-    *module, name, _ = min(before).name.split(".")
-    path = source.joinpath("src", *module).with_suffix(".py")
+
+def test_an_edited_kernel_is_never_run_from_the_library(new, wheel):
+    new.install(wheel)
+    new.with_an_empty_home()
+    path = new.packages / "patchtour" / "algorithms" / "assignment" / "shortest_paths.py"
     tree = ast.parse(path.read_text("utf-8"))
-    kernel = next(node for node in tree.body if getattr(node, "name", None) == name)
-    kernel.body.insert(1 if ast.get_docstring(kernel) else 0, ast.parse("print(31415926)").body[0])
+    kernel = next(node for node in tree.body if getattr(node, "name", None) == "_take_cheapest")
+    kernel.body.insert(1, ast.parse("print(31415926)").body[0])
     path.write_text(ast.unparse(tree), "utf-8")
-    path = source / "src" / "patchtour" / "__init__.py"
-    path.write_text(re.sub('__version__ = ".*"', '__version__ = "999"', path.read_text()))
-    new.install(build_wheel(source))
-
-    assert "31415926" in new.run(*SOLVE)
-    assert 0 < len(set(cache.glob("*/*")) - before) < len(before)
+    assert "Install Numba" in new.start(*SOLVE).communicate()[0]
+    new.link(["numba"])
+    printed_by_solve = new.run(*SOLVE)
+    assert "31415926" in printed_by_solve
+    assert "source has changed" in printed_by_solve

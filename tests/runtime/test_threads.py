@@ -5,7 +5,6 @@ import threading
 
 import pytest
 
-from patchtour.runtime.compiling import sheltered
 from patchtour.runtime.threads import each
 
 
@@ -21,15 +20,8 @@ def test_calls_overlap():
     assert sorted(each(lambda _: meeting.wait(), range(2), 2)) == [0, 1]
 
 
-def test_a_sheltered_call_returns_and_raises_as_usual():
-    assert sheltered(int, "11", base=2) == 3
-    with pytest.raises(ValueError, match="two"):
-        sheltered(int, "two")
-
-
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
-@pytest.mark.parametrize("call", [lambda work: sheltered(work, 0), lambda work: each(work, [0], 2)])
-def test_ctrl_c_reaches_the_caller_and_spares_the_call(call):
+def test_ctrl_c_reaches_the_caller_and_spares_the_call():
     released, finished = threading.Event(), threading.Event()
 
     def work(_):
@@ -41,7 +33,7 @@ def test_ctrl_c_reaches_the_caller_and_spares_the_call(call):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            call(work)
+            each(work, [0], 2)
     finally:
         signal.signal(signal.SIGINT, previous)
     assert not finished.is_set()

@@ -30,6 +30,8 @@ def as_ready(
             yield key, _attempt(problem, options)
         return
     options = {**options, "threads": _threads(executor, options["threads"])}
+    if isinstance(executor, Workers) and not executor.has_processes:
+        options["stop"] = executor.stop
     pending: dict[_Task, Key] = {}
     done: SimpleQueue[_Task] = SimpleQueue()
     try:
@@ -89,7 +91,7 @@ def _threads(executor: Executor, asked: int | None) -> int:
 
 
 def _attempt(problem: Any, options: Mapping[str, Any]) -> Solution | Exception:
-    from patchtour.solver import solve  # A process that only hands out problems loads no compiler.
+    from patchtour.solver import solve  # A process that only hands out problems loads no solver.
 
     try:
         return solve(problem, **options)

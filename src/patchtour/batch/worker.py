@@ -1,7 +1,6 @@
 """One worker process: pickled calls come in on standard input, and answers leave on standard output.
 
-An answer is a pair of a value and an error. Before it may come lines for the log, and None if it has to
-compile.
+An answer is a pair of a value and an error. Before it may come lines for the log, and warnings.
 """
 
 import contextlib
@@ -10,11 +9,9 @@ import pickle
 import queue
 import sys
 import threading
-import time
-from collections.abc import Callable
+import warnings
 from typing import Any, BinaryIO
 
-from patchtour.runtime.compiling import compiling
 from patchtour.runtime.log import Forwarder, logger
 
 
@@ -34,9 +31,9 @@ def serve() -> None:
 
     logger.setLevel(int(sys.argv[1]))
     logger.addHandler(Forwarder(send))
+    warnings.showwarning = lambda message, *_: send(UserWarning(str(message)))
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[calls, requests], daemon=True).start()
-    threading.Thread(target=_watch_compiler, args=[send], daemon=True).start()
     while True:
         try:
             function, args, kwargs = pickle.loads(requests.get())
@@ -52,12 +49,6 @@ def _listen(calls: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
             requests.put(pickle.load(calls))
     finally:
         os._exit(0)
-
-
-def _watch_compiler(send: Callable[[Any], None]) -> None:
-    while not compiling.count:
-        time.sleep(0.2)
-    send(None)
 
 
 if __name__ == "__main__":

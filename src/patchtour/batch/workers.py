@@ -10,6 +10,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -28,26 +29,30 @@ class Workers(ThreadPoolExecutor):
     """Each thread hands its calls to a process of its own, and starts another if that one dies.
 
     There are never more processes than cores, and `threads` is each one's share of them.
+
+    In a frozen application, or where Python is embedded in another program, `sys.executable` would start that
+    program again. There the threads make the calls themselves, and `stop` ends their solves.
     """
 
     def __init__(self, count: int) -> None:
         self.count = min(count, cores())
         self.threads = cores() // self.count
-        self.compiled = False
-        """Whether any worker has had to compile."""
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._starting = threading.Lock()
-        self._stopped = False
+        self.has_processes = _has_interpreter()
+        self.stop = threading.Event()
         super().__init__(self.count, thread_name_prefix="patchtour-worker")
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        if not self.has_processes:
+            return super().submit(function, *args, **kwargs)
         return super().submit(self._call, (function, args, kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         """End every process now, and with it any call that is under way."""
         super().shutdown(wait=False, cancel_futures=True)
         with self._starting:
-            self._stopped = True
+            self.stop.set()
             for process in self._processes.values():
                 process.kill()
         super().shutdown(wait=True)
@@ -63,8 +68,8 @@ class Workers(ThreadPoolExecutor):
             pickle.dump(request, process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
             while not isinstance(answer := pickle.load(process.stdout), tuple):
-                if answer is None:
-                    self.compiled = True
+                if isinstance(answer, Warning):
+                    warnings.warn(answer, stacklevel=1)
                 else:
                     logger.info("%s", answer)
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -79,7 +84,7 @@ class Workers(ThreadPoolExecutor):
     def _process(self) -> "subprocess.Popen[bytes]":
         thread = threading.get_ident()
         with self._starting:
-            if self._stopped:
+            if self.stop.is_set():
                 raise WorkerDied("The workers were stopped.")
             if thread in self._processes and self._processes[thread].poll() is not None:
                 _bury(self._processes.pop(thread))
@@ -95,6 +100,11 @@ class Workers(ThreadPoolExecutor):
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             return self._processes[thread]
+
+
+def _has_interpreter() -> bool:
+    name = os.path.basename(sys.executable or "").lower()
+    return name.startswith(("python", "pypy")) and not getattr(sys, "frozen", False)
 
 
 def _bury(process: "subprocess.Popen[bytes]") -> int:

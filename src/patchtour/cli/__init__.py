@@ -14,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status. Without `argv` it is the process's only purpose."""
     if argv is not None:
         return _guarded(argv)
-    # Searching Numba's many new objects for cycles, as it loads and at exit, is a fifth of a small solve.
+    # Searching the many new objects of the imports for cycles would slow a small solve.
     gc.set_threshold(200_000)
     # A file that we write would take the number of a closed standard stream, and get what is printed there.
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.close(descriptor)
     status = _guarded(sys.argv[1:])
     if status == Exit.INTERRUPTED:
-        os._exit(status)  # All is flushed, and a normal exit would wait for a compilation under way.
+        os._exit(status)  # All is flushed, and a normal exit would wait for the searches on other threads.
     gc.freeze()
     return status
 

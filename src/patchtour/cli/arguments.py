@@ -50,7 +50,7 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         ("solve", "FILE...", _solve, "find the best order, what it saves, and how sure that is"),
         ("verify", "FILE PLAN.json", _verify, "check a saved plan against its input"),
         ("analyze", "FILE", _analyze, "tell whether the Gilmore-Gomory scheme is exact on a table, and why"),
-        ("compile", "", lambda _: None, "compile every method now, so that no later run waits for that"),
+        ("compile", "", lambda _: None, "say whether the methods are compiled, and compile any that are not"),
     ):
         usage, description = " ".join(f"patchtour {name} {operands} [options]".split()), sentence(summary)
         add(command := commands.add_parser(name, help=summary, usage=usage, description=description))

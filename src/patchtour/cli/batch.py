@@ -72,7 +72,6 @@ class Batch:
                 self._console.note(
                     f"Using {workers.count} of {self._arguments.workers} workers: one for each core."
                 )
-            self._console.has_compiled = lambda: workers.compiled
             return workers, 2 * workers.count, None
         return None, 1, self._show
 

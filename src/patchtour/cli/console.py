@@ -6,32 +6,24 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from patchtour.model import InputError
 from patchtour.report.wording import plain
-from patchtour.runtime.compiling import compiling
 
 if TYPE_CHECKING:
     from rich.live import Live
 
 NO_MEMORY = "There is not enough memory for this problem."
-_COMPILING = (
-    "Compiling what this problem needs, which does not count against the time limit. "
-    "`patchtour compile` does every method ahead of time."
-)
-_INTERPRETING = (
-    "This run is slow because its methods are not compiled yet. That will be done in the background."
-)
 _QUIET_SECONDS = 1.0
 _TICK = 0.1
 
 
 class Console:
-    """While it is entered, a thread announces compilation and, on a terminal, shows `activity`.
+    """While it is entered, a thread shows `activity` on the terminal, and warnings become notes.
 
     Every line passes through `plain`, so no name can steer the terminal.
     """
@@ -39,10 +31,6 @@ class Console:
     def __init__(self, *, verbose: bool = False) -> None:
         self._verbose, self._exits = verbose, ExitStack()
         self.activity = "Reading"
-        self.has_compiled: Callable[[], bool] = lambda: compiling.count > self._compiled_before
-        self._compiled_before, self._interpreted_before = compiling.count, compiling.interpreted
-        self.explains_compiling = True
-        self._announced: set[str] = set()
         self._on_terminal = bool(sys.stderr and not sys.stderr.closed and sys.stderr.isatty())
         self._began = time.monotonic()
         self._live: Live | None = None
@@ -95,7 +83,6 @@ class Console:
         encoding = stream.encoding or "utf-8"
         text = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
         with self._printing:
-            self._announce()
             self._clear()
             try:
                 print(text, file=stream, flush=True)
@@ -110,17 +97,8 @@ class Console:
     def _watch(self) -> None:
         while not self._done.wait(_TICK):
             with self._printing:
-                self._announce()
                 if (seconds := time.monotonic() - self._began) >= _QUIET_SECONDS and self._on_terminal:
-                    doing = f"Compiling {progress}" if (progress := compiling.progress) else self.activity
-                    self._show(f"{seconds:.0f} s  {doing}")
-
-    def _announce(self) -> None:
-        is_slow = compiling.interpreted - self._interpreted_before > _QUIET_SECONDS
-        for text, is_due in (_INTERPRETING, is_slow), (_COMPILING, self.has_compiled()):
-            if is_due and self.explains_compiling and text not in self._announced:
-                self._announced.add(text)
-                self.tell(text)
+                    self._show(f"{seconds:.0f} s  {self.activity}")
 
     def _show(self, text: str) -> None:
         # Rich takes a tenth of a small solve's time to import, so it waits until there is something to show.

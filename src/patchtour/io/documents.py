@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from patchtour.io import cells
@@ -13,6 +12,7 @@ from patchtour.io.options import File, Options
 from patchtour.io.sources import delimited, files
 from patchtour.io.sources.decoding import decode
 from patchtour.model import InputError
+from patchtour.model.caching import cached_property
 
 if TYPE_CHECKING:
     from patchtour.io.sources.workbooks import Workbook

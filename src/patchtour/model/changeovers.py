@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from patchtour.model import containers, labels, numbers
+from patchtour.model.caching import cached_property
 from patchtour.model.errors import InputError
 from patchtour.model.numbers import CEILING, FLOAT_CEILING, FORBIDDEN, MAX_MATRIX_JOBS, Array, Ints, Place
 from patchtour.model.problem import Problem

@@ -1,12 +1,13 @@
 """Jobs that each take a furnace from a start temperature to an end temperature."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from patchtour.model import numbers
+from patchtour.model.caching import cached_property
 from patchtour.model.errors import InputError
 from patchtour.model.labels import matched_list, row_names
 from patchtour.model.numbers import CEILING, FLOAT_CEILING, MAX_FURNACE_JOBS, Array, Ints, Number

@@ -14,6 +14,7 @@ from patchtour.model import InputError
 
 _DEVICE = re.compile(r"(?:CON|PRN|AUX|NUL|(?:COM|LPT)[0-9¹²³]|CON(?:IN|OUT)\$) *(?:\.|$)", re.IGNORECASE)
 """On Windows a file of such a name, with any extension, is a device. Plans travel, so none is named so."""
+_LONGEST_NAME = 255
 _IN_USE = "it is open in another program, such as Excel"
 
 
@@ -52,6 +53,8 @@ def check_output(path: Path, suffixes: Collection[str], inputs: set[tuple[int, i
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
     if os.name == "nt" and _DEVICE.match(path.name):
         raise InputError(f"{path}: Windows keeps this name for a device. Choose another.")
+    if len(path.name) > _LONGEST_NAME:
+        raise InputError(f"{path}: cannot be written. A name may have {_LONGEST_NAME} characters at most.")
     with _reported(path):
         with contextlib.suppress(FileNotFoundError):
             if not stat.S_ISREG(path.stat().st_mode):

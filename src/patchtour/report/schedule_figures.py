@@ -1,10 +1,9 @@
 """The figures of a schedule: for each order, and for each line."""
 
-from functools import cached_property
-
 import numpy as np
 
 from patchtour.model import Changeovers, Schedule, Workload
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Array, Ints
 from patchtour.model.problem import job_names
 from patchtour.report.attribute_changes import AttributeChanges

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from patchtour.model import Furnace, Schedule, Solution, Status, Workload
+from patchtour.model.caching import cached_property
 from patchtour.model.certificates.scheduling import ChangeoversAlone, Conflict, Overload
 from patchtour.model.numbers import Number
 from patchtour.model.problem import job_names

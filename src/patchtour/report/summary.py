@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, Status
+from patchtour.model.caching import cached_property
 from patchtour.model.certificates.matrix import ByProducts, HallViolator, TwoScales
 from patchtour.model.numbers import Ints, Number
 from patchtour.model.problem import job_names

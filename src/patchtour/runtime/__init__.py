@@ -1,1 +1,1 @@
-"""Compiling kernels, keeping time and sharing work between threads."""
+"""Loading kernels, keeping time and sharing work between threads."""

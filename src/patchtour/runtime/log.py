@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from patchtour.runtime.compiling import compiling
+from patchtour.runtime.kernels.compile_time import compiling
 
 logger = logging.getLogger("patchtour")
 logger.addHandler(logging.NullHandler())

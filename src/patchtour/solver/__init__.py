@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
+from threading import Event
 from typing import Any
 
 from patchtour.model import InputError, Progress, Solution, Workload
@@ -27,6 +28,7 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     from_plan: Solution | Sequence[int] | Sequence[str] | Sequence[Sequence[Any]] | None = None,
     gap: float = 0,
+    stop: Event | None = None,
 ) -> Solution:
     """The order of least cost with a proof, or the best order and bound that the time allows.
 
@@ -38,7 +40,7 @@ def solve(
     problem
         A problem or a workload; or a bare table, which is taken as `Changeovers`.
     time_limit
-        Seconds, or None for no limit. It covers everything but compiling.
+        Seconds, or None for no limit. It covers the whole solve.
     method
         "auto", or the one method to use.
     seed
@@ -54,6 +56,8 @@ def solve(
         it may be such a list for each line.
     gap
         Stop once the cost is proven within this share of the best, such as 0.01.
+    stop
+        A `threading.Event`. Once it is set, the solve returns its best so far, as at a time limit.
 
     Returns
     -------
@@ -75,7 +79,9 @@ def solve(
     _check_options(time_limit, method, seed, threads, progress)
     if not _at_least(gap, Real, 0) or gap >= 1:
         raise InputError(f"gap must be a share from 0 up to 1, such as 0.01 for 1%; found {gap!r}.")
-    clock, threads = Clock(time_limit), cores() if threads is None else int(threads)
+    if stop is not None and not callable(getattr(stop, "is_set", None)):
+        raise InputError(f"stop must be a threading.Event; found {stop!r}.")
+    clock, threads = Clock(time_limit, stop), cores() if threads is None else int(threads)
     if isinstance(problem, Workload):
         from patchtour.solver.workloads import solve_workload
         from patchtour.solver.workloads.incumbent import PlanIncumbent

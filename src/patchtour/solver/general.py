@@ -18,9 +18,6 @@ from patchtour.algorithms.common.permutations import subtours
 from patchtour.algorithms.common.twins import twin_families
 from patchtour.model.certificates.matrix import AssignmentDuals, HallViolator
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.runtime import background
-from patchtour.runtime.compiling import compiling
-from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.runtime.log import logged
 from patchtour.solver import time_sharing
 from patchtour.solver.incumbent import TourIncumbent
@@ -36,12 +33,6 @@ CONSTRUCTIONS = "gg-scheme", "patch", "cop"
 
 
 def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
-    with instead_of_compiling(tours.atsp.size <= time_sharing.SMALL_ENOUGH_TO_INTERPRET):
-        _solve(tours, method, seed, threads)
-
-
-def _solve(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
-    compilations = compiling.count
     with logged("assignment", tours.orders.describe):
         assignment = _assignment(tours)
     if tours.settled or not assignment.complete:
@@ -49,10 +40,6 @@ def _solve(tours: TourIncumbent, method: str, seed: int, threads: int) -> None:
     tour = _patched(tours, assignment, method)
     if tours.settled or method in CONSTRUCTIONS:
         return
-    if compiling.count > compilations and method != "local-search" and threads > 1:
-        from patchtour.solver import samples
-
-        background.start([samples.branch_and_cut])  # The cache is empty, and local search is compiled first.
     weights, prices = tours.atsp.weights, (assignment.leaving, assignment.entering)
     families = functools.cache(lambda: twin_families(weights))
 

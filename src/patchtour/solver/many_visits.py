@@ -40,7 +40,7 @@ def solve_many_visits(tours: TourIncumbent, method: str, seed: int, threads: int
         return tours.offer(np.repeat(np.arange(atsp.size), atsp.visits), "patch")
     with logged("COP" if method == "cop" else "Patch", tours.orders.describe):
         heads, tails = np.nonzero(flow.inflow)
-        arcs = tails, heads, flow.inflow[heads, tails]
+        arcs = tails, heads, flow.inflow[heads, tails].astype(np.int64)
         if (connected := euler_circuit(*arcs, symmetric=False)) is not None:
             return tours.offer(connected, "patch")
         core = _Core(atsp.weights, cycles_of(*arcs) or [])

@@ -8,10 +8,8 @@ import numpy as np
 from patchtour.model import Changeovers
 from patchtour.model.atsp import AtspInstance
 from patchtour.model.many_visits import ManyVisitsInstance
-from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.solver.incumbent import OrderIncumbent, TourIncumbent
 from patchtour.solver.tables import solve_as_table
-from patchtour.solver.time_sharing import SMALL_ENOUGH_TO_INTERPRET
 
 _MOST_TRIANGLES = 2e9
 """Looking for shortcuts in a larger table would keep the clock waiting."""
@@ -33,8 +31,7 @@ def solve_by_products(
         from patchtour.solver.many_visits import solve_many_visits
 
         tours = TourIncumbent(orders, atsp)
-        with instead_of_compiling(3 * atsp.size <= SMALL_ENOUGH_TO_INTERPRET):
-            solve_many_visits(tours, method, seed, threads)
+        solve_many_visits(tours, method, seed, threads)
         atsp = None if orders.is_finished else tours.finer()
     if not orders.is_finished and len(problem) <= _FEW_JOBS and method in ("auto", "branch-and-cut"):
         orders.checkpoint()

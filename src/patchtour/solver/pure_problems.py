@@ -16,7 +16,7 @@ def solve_problem(orders: OrderIncumbent, from_plan: Any, method: str, seed: int
 
         with logged("the earlier plan", orders.describe):
             orders.start_from(completed(orders.problem, known_jobs(orders.problem, from_plan)))
-    # Each solver is imported here, so that a process loads only the compiled code that it runs.
+    # Each solver is imported here, so that a process loads only the methods that it runs.
     problem = orders.problem
     furnace = problem._as_furnace() if isinstance(problem, NoWaitFlowShop) else problem
     if isinstance(furnace, Furnace) and method in ("auto", "gilmore-gomory"):

@@ -5,9 +5,10 @@ Each search is imported when its turn first comes: the LP is slow to load, and m
 
 import contextlib
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Ints
 from patchtour.runtime.clock import Clock
 from patchtour.runtime.log import LoggedStep

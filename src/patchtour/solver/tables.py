@@ -13,7 +13,7 @@ def solve_as_table(orders: OrderIncumbent, atsp: AtspInstance, method: str, seed
     if method in ("auto", "gg-scheme"):
         _by_structure(orders, atsp)
     while not orders.is_finished:
-        # Imported late, so that a table with structure loads no compiled code.
+        # Imported late, so that a table with structure does not wait for the general methods to load.
         from patchtour.solver.general import solve_general
 
         tours = TourIncumbent(orders, atsp)

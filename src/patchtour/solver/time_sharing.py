@@ -6,13 +6,6 @@ go by that count and never by the clock, so that the same seed gives the same ru
 
 import math
 
-SMALL_ENOUGH_TO_INTERPRET = 80
-"""A table of up to so many nodes is as a rule solved sooner in plain Python than its methods are compiled."""
-SMALL_WEEK_TO_INTERPRET = 32
-"""Likewise for the first proof of a workload with up to so many jobs times lines."""
-INTERPRETED_PROOF = 0.0042
-"""The work of that proof after which it is compiled. Its next pass could take longer than the compiler."""
-
 # Branch-and-bound on the assignment, tried before the LP.
 
 FEW_SUBTOURS = 4
@@ -69,7 +62,9 @@ MEMORY_INTERVAL = 0.5
 PROOF_ALONE = 0.025
 """The work of the dynamic program before annealing starts. An easy week needs no more."""
 MORE_PROOF_ALONE = 0.075
-"""For a small week that has a plan. Annealing seldom hastens its proof, and a first run must compile it."""
+"""For a small week that has a plan. Annealing seldom hastens its proof."""
+SMALL_WEEK = 32
+"""A week is small up to so many jobs times lines."""
 FIRST_ROUND = 0.002
 LONGEST_ROUND = 0.04
 """The work of each between two exchanges of plans. Longer rounds waste less on waiting for the other."""

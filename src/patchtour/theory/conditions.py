@@ -2,9 +2,9 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import cached_property
 
 from patchtour.algorithms.monge.demidenko import is_demidenko
+from patchtour.model.caching import cached_property
 from patchtour.runtime.clock import OutOfTime
 from patchtour.theory import necessary, sufficient
 from patchtour.theory.exhaustive.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window, suspect_windows

@@ -36,7 +36,7 @@ def test_floats_equal_enumeration_whatever_their_unit(unit):
 
 
 @pytest.mark.usefixtures("small_steps")
-def test_compiled_kernels_equal_dynamic_programming():
+def test_short_slices_equal_dynamic_programming():
     for seed in range(3 * furnaces.ROUTES):
         furnace = pt.Furnace(**furnaces.drawn(seed, 8) | {"first": None, "last": None})
         assert proven(furnace).cost == slow.held_karp(furnaces.table(furnace)), seed

@@ -1,7 +1,5 @@
 """Many jobs: proofs, the work that a free end takes, memory, and stopping early."""
 
-import subprocess
-import sys
 import tracemalloc
 
 import furnaces
@@ -102,12 +100,3 @@ def test_a_negative_rate_seldom_needs_more_than_one_cycle(monkeypatch):
     furnace = pt.Furnace(start, end, heating=3, cooling=-1, cyclic=False)
     assert solve_furnace(furnace, Countdown(np.inf, OutOfTime), 1).certificate is not None
     assert len(cycles) == 1
-
-
-def test_a_small_furnace_loads_no_compiler():
-    script = (
-        "import sys, numpy, patchtour as pt\n"
-        "furnace = pt.Furnace(*numpy.random.default_rng(0).random((2, 500)), cyclic=False)\n"
-        "print(pt.verify(furnace, pt.solve(furnace)).accepted, 'numba' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["True", "False"]

@@ -12,12 +12,10 @@ from patchtour.algorithms.local_search.greedy import greedy_tours
 from patchtour.algorithms.local_search.iterated import IteratedSearchMemory, iterated_local_search
 from patchtour.algorithms.local_search.lin_kernighan import REVERSAL, move
 from patchtour.algorithms.local_search.tour import OpenPath, close, load, locate, open_after
-from patchtour.runtime.kernel import kernel
 
 kinds, seeds = st.sampled_from(KINDS), st.integers(0, 999)
 
 
-@kernel
 def rearrange(graph, path, nodes, end, moves, located):
     load(graph, path, nodes)
     open_after(path, end)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.runtime.kernel import inlined, kernel, subkernel
+from patchtour.runtime.kernels import Cube, Table, inlined, kernel, subkernel
 
 SUCCESSOR, PREDECESSOR, LEAVING, ENTERING, KEPT, RISE = LINES = range(6)
 """`RISE` is what it added to the cost to ban a node's arc, when that was last tried; `FORBIDDEN` if never."""
@@ -36,7 +36,7 @@ class SparseArcs(NamedTuple):
 class SearchStack(NamedTuple):
     """For each depth: an array for each of `LINES`, the assignment's cost, and the tail of the arc to ban."""
 
-    levels: Ints
+    levels: Cube[np.int64]
     cost: Ints
     cursor: Ints
 
@@ -54,9 +54,9 @@ class ShortestPaths(NamedTuple):
 class TreeLog(NamedTuple):
     """What a slice of work has found. `counts` has the `NODES` and `DROPS` filled in, and the `WORK`."""
 
-    nodes: Ints
+    nodes: Table[np.int64]
     """The depth of each, the two ends of its banned arc, and its number of drops."""
-    drops: Ints
+    drops: Table[np.int64]
     """A head, and by how much its price falls."""
     counts: Ints
     successor: Ints

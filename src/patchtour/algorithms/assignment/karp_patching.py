@@ -8,7 +8,7 @@ from patchtour.algorithms.assignment.shortest_paths import SLICE
 from patchtour.algorithms.common.permutations import subtours
 from patchtour.model.numbers import CEILING, FORBIDDEN, Ints
 from patchtour.runtime.clock import GRACE, Clock
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, subkernel, vector_kernel
 
 
 class _Growth(NamedTuple):
@@ -41,8 +41,8 @@ def patch(weights: Ints, successor: Ints, clock: Clock) -> Ints:
     return np.concatenate(subtours(growth.successor), dtype=np.int64)
 
 
-@kernel
-def _grow(weights: Ints, growth: _Growth, seed: int, priced: int, inside: int) -> tuple[int, int]:
+@vector_kernel
+def _grow(weights: Table[np.int64], growth: _Growth, seed: int, priced: int, inside: int) -> tuple[int, int]:
     """One slice of work. Swaps with the first `priced` of the `inside` members have been looked at."""
     size, successor, members, work = len(weights), growth.successor, growth.members, 0
     if inside == 0:

@@ -10,7 +10,7 @@ import numpy as np
 
 from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.runtime.clock import GRACE, Clock
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, subkernel, vector_kernel
 
 SLICE = 30_000_000
 """Entries of the table that a kernel reads before it returns to Python."""
@@ -65,8 +65,8 @@ def assign(weights: Ints, clock: Clock) -> Assignment:
     return Assignment(*state[:3], np.zeros(0, dtype=np.int64))
 
 
-@kernel
-def _take_cheapest(weights: Ints, state: _AugmentingState) -> None:
+@vector_kernel
+def _take_cheapest(weights: Table[np.int64], state: _AugmentingState) -> None:
     """Price each tail at its cheapest arc, and take such an arc where its head is free."""
     size, entering, predecessor = len(weights), state.entering, state.predecessor
     for tail in range(size):
@@ -82,8 +82,8 @@ def _take_cheapest(weights: Ints, state: _AugmentingState) -> None:
                 break
 
 
-@kernel
-def _augment(weights: Ints, state: _AugmentingState, node: int) -> tuple[int, int]:
+@vector_kernel
+def _augment(weights: Table[np.int64], state: _AugmentingState, node: int) -> tuple[int, int]:
     """Give successors to nodes from `node` on, for one slice of work.
 
     Returns the node to go on from and -1, or a node that can have none and the heads settled in trying.

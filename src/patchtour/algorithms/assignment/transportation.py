@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.algorithms.assignment.shortest_paths import SLICE
-from patchtour.model.numbers import FORBIDDEN, Array, Ints
+from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.runtime.clock import GRACE, Clock
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, kernel, subkernel
 
 
 class Transport(NamedTuple):
     """`inflow[j, i]` is how often the arc from i to j is used. The prices are as in `Assignment`."""
 
-    inflow: Array
+    inflow: Table[np.int32]
     leaving: Ints
     entering: Ints
     supply: Ints
@@ -48,7 +48,7 @@ def transport(weights: Ints, visits: Ints, clock: Clock) -> tuple[Transport, Int
 
 
 @kernel
-def _send(weights: Ints, state: Transport) -> bool:
+def _send(weights: Table[np.int64], state: Transport) -> bool:
     """Send flow along shortest paths for one slice of work. False if some node has nowhere to send any."""
     size, work = len(weights), 0
     for source in range(size):

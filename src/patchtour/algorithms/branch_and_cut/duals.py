@@ -8,7 +8,7 @@ from patchtour.algorithms.branch_and_cut.lp import LpRelaxation
 from patchtour.algorithms.branch_and_cut.pricing import ROOM, Duals
 from patchtour.algorithms.branch_and_cut.rows import FAMILY, MOST_BLOCKS, PackedRows, coefficient, packed
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Vector, kernel
 
 _EXTRA_BITS = 8
 """Rounding loses about one unit of the scale per node, so the scale is this much finer than that."""
@@ -62,7 +62,7 @@ def _rounded(lp: LpRelaxation, scale: int, reduced: Array, bounded: Ints) -> Dua
 
 
 @kernel
-def _shift_back(rows: PackedRows, multipliers: Ints, prices: Array) -> None:
+def _shift_back(rows: PackedRows, multipliers: Ints, prices: Vector[np.float64]) -> None:
     """A certificate has each row in its plain form, so the degree equations in it go back into the prices."""
     for row in range(len(multipliers)):
         for word in rows.words[rows.begin[row] : rows.begin[row + 1]]:

@@ -6,12 +6,12 @@ once for every way of shuffling twins or turning it round.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from patchtour.algorithms.branch_and_cut.rows import Row, between, within
 from patchtour.algorithms.common.circulations import euler_circuit
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import FORBIDDEN, Ints, blocks
 
 _MODEST = 2**53

@@ -13,7 +13,7 @@ from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.rows import FAMILY, PackedRows, Row, coefficient, packed, spread_out
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.runtime.clock import Clock
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Table, Vector, kernel
 
 ROOM = 2**61
 """For a scaled cost, and again for the price and multipliers that are added to it."""
@@ -67,7 +67,7 @@ class _Slice(NamedTuple):
 
     first: int
     begin: Ints
-    head: Array
+    head: Vector[np.uint16]
     cost: Ints
 
 
@@ -167,7 +167,7 @@ def _reduce(
 
 
 @kernel
-def _add_to_arcs(part: _Slice, arcs: Ints, both_ways: bool, reduced: Ints) -> None:
+def _add_to_arcs(part: _Slice, arcs: Table[np.int64], both_ways: bool, reduced: Ints) -> None:
     for at in range(arcs.shape[1]):
         for way in range(1 + (both_ways and arcs[0, at] != arcs[1, at])):
             tail, head = arcs[way, at] - part.first, arcs[1 - way, at]
@@ -190,7 +190,7 @@ def _take_least(part: _Slice, reduced: Ints, least: Ints, cheapest: Ints) -> Non
 
 
 @kernel
-def _note_nearest(part: _Slice, costs: Ints, ends: Ints) -> None:
+def _note_nearest(part: _Slice, costs: Table[np.int64], ends: Table[np.int64]) -> None:
     """Keep sorted lists of the cheapest arcs: first out of each family, then into each."""
     families, last = len(costs) // 2, costs.shape[1] - 1
     for at in range(len(part.begin) - 1):

@@ -12,7 +12,7 @@ import numpy as np
 
 from patchtour.algorithms.simplex import Entries
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.runtime.kernels import Table, Vector, inlined, kernel
 
 MOST_BLOCKS = 23
 """A row holds a word for each family that it touches: the family, the blocks it is left by and entered by."""
@@ -82,7 +82,7 @@ class SupportGraph(NamedTuple):
 
     tails: Ints
     heads: Ints
-    flow: Array
+    flow: Vector[np.float64]
 
 
 def counts(rows: PackedRows, support: SupportGraph, families: int) -> Array:
@@ -138,7 +138,7 @@ def spread_out(rows: PackedRows, row: int, spread: Ints, keep: np.int64) -> None
 
 
 @kernel
-def _count(rows: PackedRows, support: SupportGraph, spread: Ints, found: Array) -> None:
+def _count(rows: PackedRows, support: SupportGraph, spread: Ints, found: Vector[np.float64]) -> None:
     tails, heads, flow = support
     for row in range(len(found)):
         spread_out(rows, row, spread, np.int64(-1))
@@ -157,8 +157,8 @@ def _list_entries(
     sizes: Ints,
     both_ways: bool,
     shifts: Ints,
-    spread: Ints,
-    touched: Array,
+    spread: Table[np.int64],
+    touched: Vector[np.uint32],
     found: Entries,
 ) -> int:
     """Returns their number, or -1 if `found` is too small."""

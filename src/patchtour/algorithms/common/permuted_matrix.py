@@ -1,11 +1,11 @@
 """A table with its rows and columns in new orders, which put the starting assignment on its diagonal."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from patchtour.algorithms.common.permutations import inverse, patch_order, patched, subtours
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Array, Ints, blocks
 from patchtour.runtime.clock import GRACE, Clock
 

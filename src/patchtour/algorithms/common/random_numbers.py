@@ -3,7 +3,7 @@
 import numpy as np
 
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import subkernel
+from patchtour.runtime.kernels import subkernel
 
 MODULUS = 2**31 - 1
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Table, kernel
 
 
 @kernel
-def _find_twins(weights: Ints, sums: Ints, families: Ints, firsts: Ints) -> int:
+def _find_twins(weights: Table[np.int64], sums: Ints, families: Ints, firsts: Ints) -> int:
     """Number the families, and note the first node of each. Swapping two twins leaves the table as it is.
 
     Twins have equal `sums`. Other nodes seldom do, and patience runs out on tables where they always do.

@@ -57,7 +57,7 @@ def _cheapest_tree(
             cells = all_cells(matrix, graph.longest_runs(among))
         if cells is not None and (swept := sweep(graph, among, prices, cells, clock)) is not None:
             return swept.patching > 0, True
-        # Imported late, since only this needs compiled code.
+        # Imported late, since few tables need the LP.
         from patchtour.algorithms.gg_scheme.run_branching import branch_over_runs
 
         return branch_over_runs(matrix, graph, among, tree, clock, noise * len(matrix))

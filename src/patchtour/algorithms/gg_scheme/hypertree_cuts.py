@@ -12,7 +12,7 @@ import numpy as np
 
 from patchtour.algorithms.gg_scheme.runs import Runs
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, Vector, kernel, subkernel
 
 _SMALL = 1e-7
 _MARGIN = 0.01
@@ -27,8 +27,8 @@ class _Claims(NamedTuple):
     of_stretch: Ints
     by_subtour: Ints
     of_subtour: Ints
-    claimed: Array
-    unclaimed: Array
+    claimed: Vector[np.float64]
+    unclaimed: Vector[np.float64]
     """What is left of each stretch's share."""
     way_in: Ints
     """The link by which the search reached each subtour, and after those each stretch."""
@@ -53,7 +53,7 @@ def crowded_sets(stretches: Runs, shares: Array, subtour: Ints, order: Ints) -> 
 
 
 @kernel
-def _find_sets(claims: _Claims, sizes: Ints, order: Ints, found: Array) -> int:
+def _find_sets(claims: _Claims, sizes: Ints, order: Ints, found: Table[np.bool_]) -> int:
     count = 0
     for vertex in order:
         _claim(claims, vertex, sizes[vertex] - 1.0)

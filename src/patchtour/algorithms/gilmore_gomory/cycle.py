@@ -9,8 +9,7 @@ from patchtour.algorithms.gilmore_gomory.sorting import Ranking, ranking
 from patchtour.algorithms.gilmore_gomory.subtours import lay_out, patched_tour
 from patchtour.model.numbers import Array, Ints, Number
 from patchtour.model.rates import Tariff
-from patchtour.runtime.clock import Clock
-from patchtour.runtime.lazy_kernel import chunks
+from patchtour.runtime.clock import Clock, chunks
 from patchtour.runtime.threads import each
 
 _WORTH_A_THREAD = 50_000

@@ -3,8 +3,8 @@
 import numpy as np
 
 from patchtour.model.numbers import Array
-from patchtour.runtime.clock import Clock
-from patchtour.runtime.lazy_kernel import LazyKernel, chunks
+from patchtour.runtime.clock import Clock, chunks
+from patchtour.runtime.kernels import Vector, kernel
 
 
 class ArrayDisjointSets:
@@ -26,8 +26,10 @@ class ArrayDisjointSets:
         return labels, _number(labels)
 
 
-@LazyKernel
-def _join(one: Array, other: Array, taken: Array, parent: Array) -> None:
+@kernel
+def _join(
+    one: Vector[np.int32], other: Vector[np.int32], taken: Vector[np.bool_], parent: Vector[np.int32]
+) -> None:
     """Rem's algorithm: climb from both vertices at once, so that a parent is never above its child."""
     for edge in range(len(one)):
         if not taken[edge]:
@@ -43,8 +45,8 @@ def _join(one: Array, other: Array, taken: Array, parent: Array) -> None:
             high = above
 
 
-@LazyKernel
-def _number(parent: Array) -> int:
+@kernel
+def _number(parent: Vector[np.int32]) -> int:
     trees = 0
     for vertex in range(len(parent)):
         if parent[vertex] == vertex:

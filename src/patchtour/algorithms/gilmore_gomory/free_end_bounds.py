@@ -14,8 +14,8 @@ import numpy as np
 from patchtour.algorithms.gilmore_gomory.disjoint_sets import ArrayDisjointSets
 from patchtour.algorithms.gilmore_gomory.scale import Gaps, Links, TemperatureScale
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.runtime.clock import Clock
-from patchtour.runtime.lazy_kernel import CHUNK, LazyKernel, chunks
+from patchtour.runtime.clock import CHUNK, Clock, chunks
+from patchtour.runtime.kernels import Table, Vector, kernel
 
 
 class Branches(NamedTuple):
@@ -83,18 +83,22 @@ def _narrowed(wide: Branches, ranges: Ints, scale: TemperatureScale, clock: Cloc
     never = math.inf if wide.paid.dtype.kind == "f" else FORBIDDEN
     sums, width, points = np.zeros((len(ranges), 5), wide.paid.dtype), wide.width, len(scale.job)
     sums[:, 1:4] = never
-    price_crossings = _price_crossings.over(width)
     for part in chunks(points, clock) if width > CHUNK else [slice(0, points)]:
-        price_crossings(wide.ranges, ranges, scale, part.start, part.stop, sums)
+        _price_crossings(wide.ranges, ranges, scale, part.start, part.stop, sums)
     least, settled = sums.T[3:]
     links, owner, round_trips = _reduced(wide, ranges, scale.gaps, clock)
     paid = wide.paid + round_trips
     return Branches(ranges, paid + least, paid + settled, links, owner).only(least < never / 2)
 
 
-@LazyKernel
+@kernel
 def _price_crossings(
-    wide: Ints, narrow: Ints, scale: TemperatureScale, low: int, high: int, sums: Array
+    wide: Table[np.int64],
+    narrow: Table[np.int64],
+    scale: TemperatureScale,
+    low: int,
+    high: int,
+    sums: Table[np.int64 | np.float64],
 ) -> None:
     """Over the gaps inside the wide ranges: the least cost of net crossings, and that of those now settled.
 
@@ -153,8 +157,15 @@ def _reduced(wide: Branches, ranges: Ints, gaps: Gaps, clock: Clock) -> tuple[Li
     return Links(gap[kept], group[one[kept]], group[other[kept]], groups), wide.owner[kept], cost
 
 
-@LazyKernel
-def _classify(gap: Array, owner: Array, ranges: Ints, flow: Array, crossed: Array, idle: Array) -> None:
+@kernel
+def _classify(
+    gap: Vector[np.int32],
+    owner: Vector[np.int32],
+    ranges: Table[np.int64],
+    flow: Vector[np.int32],
+    crossed: Vector[np.bool_],
+    idle: Vector[np.bool_],
+) -> None:
     """Mark the links with a net flow in all the walks of their branch, and those with one in none."""
     for link in range(len(gap)):
         at, branch = gap[link], owner[link]

@@ -13,8 +13,7 @@ from patchtour.algorithms.gilmore_gomory.free_ends import Walk, cheapest_walks, 
 from patchtour.algorithms.gilmore_gomory.scale import Links, TemperatureScale, scale_of
 from patchtour.model.numbers import Array, Ints, Number
 from patchtour.model.rates import Tariff
-from patchtour.runtime.clock import Clock
-from patchtour.runtime.lazy_kernel import chunks
+from patchtour.runtime.clock import Clock, chunks
 
 _PATIENCE = 0.2
 """Seconds of search before it is worth stopping to put the jobs in order, in case the search is cut short."""

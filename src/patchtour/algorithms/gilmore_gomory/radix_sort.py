@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.clock import GRACE, Clock
-from patchtour.runtime.kernel import kernel
-from patchtour.runtime.lazy_kernel import chunks
+from patchtour.runtime.clock import GRACE, Clock, chunks
+from patchtour.runtime.kernels import Table, Vector, kernel
 
 _SHORT = 24
 """Runs up to this length are left to insertion sort."""
@@ -32,10 +31,10 @@ class _Buckets(NamedTuple):
 
 class _SortState(NamedTuple):
     keys: Ints
-    origin: Array
-    ends: Array
+    origin: Vector[np.int32]
+    ends: Vector[np.int32]
     """The size of each bucket, and later the index at which its next key goes."""
-    runs: Array
+    runs: Table[np.int64]
     """A stack of the runs that are still to be sorted, each as its first index and the one after its last."""
 
 
@@ -69,13 +68,13 @@ def _keys(values: Array, mirror: bool) -> Ints:
     """Floats sort as their bits do, except that negative ones run backwards. Mirroring undoes itself."""
     bits = values.view(np.int64)
     if not mirror:
-        return bits.copy()  # Read-only keys would compile every kernel again.
+        return np.ascontiguousarray(bits)
     sign = bits >> 63
     return np.asarray((bits ^ (sign & (2**63 - 1))) - sign)
 
 
 @kernel
-def _cleared_buckets(low: int, high: int, count: int, ends: Array) -> tuple[int, int, int]:
+def _cleared_buckets(low: int, high: int, count: int, ends: Vector[np.int32]) -> tuple[int, int, int]:
     shift, most = 62, count if count <= _CACHED else _STREAMS
     while shift and (high >> (shift - 1)) - (low >> (shift - 1)) < most:
         shift -= 1
@@ -86,7 +85,7 @@ def _cleared_buckets(low: int, high: int, count: int, ends: Array) -> tuple[int,
 
 
 @kernel
-def _count(keys: Ints, buckets: _Buckets, ends: Array) -> None:
+def _count(keys: Ints, buckets: _Buckets, ends: Vector[np.int32]) -> None:
     for at in range(len(keys)):
         # Unsigned indices spare the test for a negative one.
         ends[np.uint64((keys[at] >> buckets.shift) - buckets.lowest)] += 1
@@ -105,7 +104,7 @@ def _allot(buckets: _Buckets, state: _SortState, first: int, waiting: int) -> in
 
 
 @kernel
-def _deal(keys: Ints, origin: Array, buckets: _Buckets, state: _SortState) -> None:
+def _deal(keys: Ints, origin: Vector[np.int32], buckets: _Buckets, state: _SortState) -> None:
     for at in range(len(keys)):
         home = np.uint64((keys[at] >> buckets.shift) - buckets.lowest)
         to = np.uint64(state.ends[home])
@@ -114,7 +113,7 @@ def _deal(keys: Ints, origin: Array, buckets: _Buckets, state: _SortState) -> No
 
 
 @kernel
-def _spread_runs(state: _SortState, waiting: int, spare_keys: Ints, spare_origin: Array) -> int:
+def _spread_runs(state: _SortState, waiting: int, spare_keys: Ints, spare_origin: Vector[np.int32]) -> int:
     work = 0
     while waiting and work < _BUDGET:
         waiting -= 1
@@ -133,7 +132,7 @@ def _spread_runs(state: _SortState, waiting: int, spare_keys: Ints, spare_origin
 
 
 @kernel
-def _insertion_sort(keys: Ints, origin: Array, low: int, high: int) -> None:
+def _insertion_sort(keys: Ints, origin: Vector[np.int32], low: int, high: int) -> None:
     for at in range(low, high):
         key, index, to = keys[at], origin[at], at
         while to > 0 and keys[to - 1] > key:

@@ -13,17 +13,17 @@ from patchtour.algorithms.gilmore_gomory.disjoint_sets import ArrayDisjointSets
 from patchtour.algorithms.gilmore_gomory.sorting import ranking
 from patchtour.model.numbers import Array, Number
 from patchtour.model.rates import Bands, Tariff
-from patchtour.runtime.clock import Clock
-from patchtour.runtime.lazy_kernel import LazyKernel, chunks
+from patchtour.runtime.clock import Clock, chunks
+from patchtour.runtime.kernels import Vector, kernel
 
 
 class Gaps(NamedTuple):
     """Gap k lies between points k and k + 1."""
 
-    flow: Array
-    heating: Array
-    cooling: Array
-    bare: Array
+    flow: Vector[np.int32]
+    heating: Vector[np.int64 | np.float64]
+    cooling: Vector[np.int64 | np.float64]
+    bare: Vector[np.bool_]
     """Whether no job spans the gap, so that every walk must cross it."""
 
 
@@ -37,10 +37,10 @@ class Links(NamedTuple):
 
 
 class TemperatureScale(NamedTuple):
-    job: Array
+    job: Vector[np.int32]
     """The job that starts or ends at each point."""
-    may_begin: Array
-    may_stop: Array
+    may_begin: Vector[np.bool_]
+    may_stop: Vector[np.bool_]
     gaps: Gaps
 
 
@@ -78,9 +78,14 @@ def scale_of(
     return TemperatureScale(source, may_begin, may_stop, Gaps(flow, heating, cooling, bare)), links
 
 
-@LazyKernel
+@kernel
 def _count_crossings(
-    source: Array, under_way: Array, flow: Array, bare: Array, net: int, spanning: int
+    source: Vector[np.int32],
+    under_way: Vector[np.bool_],
+    flow: Vector[np.int32],
+    bare: Vector[np.bool_],
+    net: int,
+    spanning: int,
 ) -> tuple[int, int]:
     """`net` is the ends less the starts passed so far, and `spanning` the jobs with one of the two passed."""
     count = len(under_way)

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchtour.algorithms.gilmore_gomory.radix_sort import radix_sort
 from patchtour.model.numbers import Array
-from patchtour.runtime import lazy_kernel
 from patchtour.runtime.clock import Clock
+
+_FEW = 1000
+"""NumPy sorts so many values sooner than the radix sort can set up its buckets."""
 
 
 class Ranking(NamedTuple):
@@ -17,9 +20,7 @@ class Ranking(NamedTuple):
 
 def ranking(values: Array, clock: Clock) -> Ranking:
     """Sort a contiguous int64 or float64 array."""
-    if len(values) <= lazy_kernel.INTERPRETED:
+    if len(values) <= _FEW:
         origin = values.argsort(kind="stable")
         return Ranking(origin.astype(np.int32), values[origin])
-    from patchtour.algorithms.gilmore_gomory.radix_sort import radix_sort
-
     return Ranking(*radix_sort(values, clock))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.clock import GRACE, Clock
-from patchtour.runtime.lazy_kernel import CHUNK, LazyKernel, chunks
+from patchtour.runtime.clock import CHUNK, GRACE, Clock, chunks
+from patchtour.runtime.kernels import Vector, kernel
 
 _STRIDE = 256
 _LANES = 32
@@ -16,13 +16,13 @@ _PIECE = 1 << 32
 class Subtours(NamedTuple):
     """Nodes have places, and a subtour fills consecutive places in the order that it runs."""
 
-    label: Array
+    label: Vector[np.int32]
     """The subtour of each node."""
-    place: Array
+    place: Vector[np.int32]
     """The place of each node."""
-    job: Array
+    job: Vector[np.int32]
     """The job at each place."""
-    onward: Array
+    onward: Vector[np.int32]
     """The place that follows each place."""
 
 
@@ -63,7 +63,7 @@ def patched_tour(subtours: Subtours, patches: Ints, clock: Clock) -> Ints:
     return tour
 
 
-@LazyKernel
+@kernel
 def _walk_pieces(
     successor: Ints, pieces: _Pieces, node: Ints, stamp: Ints, begun: int, steps: int
 ) -> tuple[int, int]:
@@ -92,7 +92,7 @@ def _walk_pieces(
     return begun, busy
 
 
-@LazyKernel
+@kernel
 def _place(
     successor: Ints, pieces: _Pieces, subtours: Subtours, low: int, high: int, count: int, filled: int
 ) -> tuple[int, int]:
@@ -123,15 +123,15 @@ def _place(
     return count, filled
 
 
-@LazyKernel
-def _patch(patches: Ints, place: Array, onward: Array) -> None:
+@kernel
+def _patch(patches: Ints, place: Vector[np.int32], onward: Vector[np.int32]) -> None:
     for patch in patches:
         one, other = place[patch], place[patch + 1]
         onward[one], onward[other] = onward[other], onward[one]
 
 
-@LazyKernel
-def _follow(tour: Ints, job: Array, onward: Array, here: int) -> int:
+@kernel
+def _follow(tour: Ints, job: Vector[np.int32], onward: Vector[np.int32], here: int) -> int:
     for step in range(len(tour)):
         tour[step], here = job[here], onward[here]
     return here

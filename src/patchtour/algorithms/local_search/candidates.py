@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Table, kernel
 
 Nodes = NDArray[np.int32]
 
@@ -20,11 +20,11 @@ _BITS_KEPT = 20
 class CandidateGraph(NamedTuple):
     """Reduced costs rank tours as the weights do, and say far better which arcs a good tour may use."""
 
-    costs: Ints
+    costs: Table[np.int64]
     """Never negative. Only a forbidden arc costs `penalty`, and a whole tour of them still fits in int64."""
-    candidates: Nodes
+    candidates: Table[np.int32]
     """The cheapest successors of each node, cheapest first."""
-    prices: Ints
+    prices: Table[np.int64]
     """Their costs, side by side to spare the cache."""
     penalty: int
     reversible: bool
@@ -81,7 +81,13 @@ def _nearly_symmetric(graph: CandidateGraph) -> bool:
 
 @kernel
 def _fill_rows(
-    graph: CandidateGraph, weights: Ints, leaving: Ints, entering: Ints, shift: int, low: int, high: int
+    graph: CandidateGraph,
+    weights: Table[np.int64],
+    leaving: Ints,
+    entering: Ints,
+    shift: int,
+    low: int,
+    high: int,
 ) -> tuple[int, int]:
     """Returns the greatest cost of an allowed arc in these rows, and the number of forbidden ones."""
     costs, candidates, prices = graph.costs, graph.candidates, graph.prices

@@ -11,7 +11,7 @@ import numpy as np
 
 from patchtour.algorithms.local_search.candidates import CandidateGraph, Nodes
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.runtime.kernel import subkernel
+from patchtour.runtime.kernels import subkernel
 
 CHANGES, WORK = range(2)
 

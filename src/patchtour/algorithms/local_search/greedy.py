@@ -4,15 +4,19 @@ import numpy as np
 
 from patchtour.algorithms.common.random_numbers import draw
 from patchtour.algorithms.local_search.candidates import CandidateGraph, Nodes
-from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Table, kernel
 
 _SAMPLE = 4000
 
 
 @kernel
 def greedy_tours(
-    graph: CandidateGraph, tours: Nodes, streams: Ints, position: Nodes, guide: Nodes, stray: int
+    graph: CandidateGraph,
+    tours: Table[np.int32],
+    streams: Table[np.int64],
+    position: Nodes,
+    guide: Nodes,
+    stray: int,
 ) -> int:
     """Fill each row by going on to a free node that is near, as a rule the nearest. Returns the work.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.algorithms.common.random_numbers import draw
-from patchtour.algorithms.local_search.candidates import CandidateGraph, Nodes
+from patchtour.algorithms.local_search.candidates import CandidateGraph
 from patchtour.algorithms.local_search.lin_kernighan import (
     NANOSECONDS,
     DontLookQueue,
@@ -28,7 +28,7 @@ from patchtour.algorithms.local_search.tour import (
     take,
 )
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, kernel, subkernel
 
 STROLL = 4
 
@@ -47,7 +47,12 @@ class IteratedSearchMemory(NamedTuple):
 
 @kernel
 def iterated_local_search(
-    graph: CandidateGraph, memory: IteratedSearchMemory, tours: Nodes, streams: Ints, budget: int, depth: int
+    graph: CandidateGraph,
+    memory: IteratedSearchMemory,
+    tours: Table[np.int32],
+    streams: Table[np.int64],
+    budget: int,
+    depth: int,
 ) -> int:
     """Improve each tour in place: by a descent, and then by kicks until it has had its `budget` of work.
 

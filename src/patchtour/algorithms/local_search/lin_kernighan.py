@@ -14,8 +14,8 @@ import numpy as np
 
 from patchtour.algorithms.local_search.candidates import CandidateGraph, Nodes
 from patchtour.algorithms.local_search.tour import OpenPath, adopt, locate, open_after, take
-from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import subkernel
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Vector, subkernel
 
 BREADTH = 3
 REVERSAL = -1
@@ -27,7 +27,7 @@ class DontLookQueue(NamedTuple):
     """The nodes near which the tour has changed since a chain last started from them."""
 
     stack: Nodes
-    listed: Array
+    listed: Vector[np.bool_]
     tally: Ints
     """The height of the stack, and the units of work done."""
 

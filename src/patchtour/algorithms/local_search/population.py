@@ -20,8 +20,8 @@ from patchtour.algorithms.local_search.edge_assembly import (
     revert,
 )
 from patchtour.algorithms.local_search.tour import copy_nodes
-from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Table, Vector, kernel, subkernel
 
 CHILDREN = 30
 _NANOSECONDS = 11
@@ -31,17 +31,17 @@ _MOST_WORK = 50_000_000 // _NANOSECONDS
 class Population(NamedTuple):
     """A row for each tour."""
 
-    successors: Nodes
-    prices: Ints
+    successors: Table[np.int32]
+    prices: Table[np.int64]
     costs: Ints
-    census: Array
+    census: Table[np.int16]
     """The successors again with a row for each node, so that counting an arc reads one short row.
 
     Every node of the largest table fits in its 16 bits.
     """
-    entropy: Array
+    entropy: Vector[np.float64]
     """What an arc adds to the entropy, by the number of tours that use it."""
-    random: Ints
+    random: Table[np.int64]
     """Each tour has its own random numbers, so it does not matter which thread breeds from it."""
 
     @classmethod
@@ -73,7 +73,7 @@ def best_children(
     nursery: CrossoverMemory,
     parents: Ints,
     donors: Ints,
-    heirs: Nodes,
+    heirs: Table[np.int32],
 ) -> int:
     """For each couple, write out the successors of its best child, or of the parent if none is better.
 
@@ -125,7 +125,9 @@ def _merit(population: Population, child: Child, saving: int) -> float:
 
 
 @kernel
-def replace_parents(graph: CandidateGraph, population: Population, parents: Ints, heirs: Nodes) -> int:
+def replace_parents(
+    graph: CandidateGraph, population: Population, parents: Ints, heirs: Table[np.int32]
+) -> int:
     """Put each heir in its parent's place. Returns how many are cheaper."""
     cheaper = 0
     for couple in range(len(parents)):

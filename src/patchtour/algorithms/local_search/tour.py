@@ -11,7 +11,7 @@ import numpy as np
 
 from patchtour.algorithms.local_search.candidates import CandidateGraph, Nodes
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import subkernel
+from patchtour.runtime.kernels import Table, subkernel
 
 MAX_PIECES = 32
 
@@ -36,8 +36,8 @@ class OpenPath(NamedTuple):
     """Its first piece runs forwards from the head, which no move displaces."""
 
     tour: ArrayTour
-    pieces: Ints
-    draft: Ints
+    pieces: Table[np.int64]
+    draft: Table[np.int64]
     """The pieces of the next arrangement."""
     counts: Ints
     """The rows in use in `pieces` and in `draft`."""

@@ -7,5 +7,5 @@ dynamic programming over the set of jobs done and the last one, as a beam that w
 the Lagrangian ng-walk relaxation (Baldacci, Mingozzi and Roberti, 2012). It takes exponential time at worst,
 in bounded memory. `relaxations` and `period_flows` bound the workloads that it does not prove.
 
-Each is imported from its own module, so that a solve loads only the compiled code that it runs.
+Each is imported from its own module, so that a solve loads only the methods that it runs.
 """

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.runtime.kernels import Table, Vector, inlined, kernel
 
 
 class _Network(NamedTuple):
     first: Ints
-    arcs: Ints
+    arcs: Table[np.int64]
     """The head of each, and its opposite."""
-    capacity: Array
-    room: Array
+    capacity: Vector[np.float64]
+    room: Vector[np.float64]
     way_in: Ints
     queue: Ints
 
@@ -40,7 +40,7 @@ class FlowNetwork:
         _least_cuts(
             _Network(self._first, self._arcs, self._capacity, *scratch),
             ends,
-            removed,
+            np.ascontiguousarray(removed),
             enough,
             sides,
             is_short,
@@ -50,7 +50,12 @@ class FlowNetwork:
 
 @kernel
 def _least_cuts(
-    network: _Network, ends: Ints, removed: Array, enough: float, sides: Array, is_short: Array
+    network: _Network,
+    ends: Table[np.int64],
+    removed: Table[np.bool_],
+    enough: float,
+    sides: Table[np.bool_],
+    is_short: Vector[np.bool_],
 ) -> None:
     for pair in range(len(ends)):
         for arc in range(len(network.room)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, subkernel
+from patchtour.runtime.kernels import Table, Vector, inlined, subkernel
 
 ROWS, COLUMNS, L_COLUMNS, U_COLUMNS, U_ROWS, L_ROWS = range(6)
 """The matrices that `Lines` holds: the LP's own and both factors, each by rows and by columns."""
@@ -21,23 +21,23 @@ Index = int | np.int64
 class Lines(NamedTuple):
     """Line k of matrix m has the entries from `start[m, k]` up to `start[m, k + 1]`."""
 
-    start: Array
-    place: Array
-    value: Array
+    start: Table[np.uint32]
+    place: Vector[np.uint32]
+    value: Vector[np.float64]
 
 
 class Basis(NamedTuple):
     lines: Lines
-    order: Array
+    order: Table[np.uint32]
     """For each factor, its lines that are not empty, in the order that a solve takes them."""
     counts: Ints
     """The length of each of those lists. The first entry is the number of updates."""
-    variable: Array
-    inverse_pivot: Array
-    updates: Array
+    variable: Vector[np.uint32]
+    inverse_pivot: Vector[np.float64]
+    updates: Table[np.float64]
     """The columns that have entered since the factors were made. Being dense, they are added four entries at
     a time, and the transposed solve reads only the few entries that it needs."""
-    updated: Array
+    updated: Vector[np.uint32]
     """The place that each of them took."""
 
 

@@ -21,7 +21,7 @@ from patchtour.algorithms.simplex.basis import (
     Lines,
 )
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel, subkernel
+from patchtour.runtime.kernels import Table, Vector, inlined, kernel, subkernel
 
 FACTORED, SINGULAR, NO_ROOM = range(3)
 _LEAST_PIVOT = 1e-7
@@ -34,15 +34,15 @@ _POOL, _LINKS, _L, _U = range(4)
 class Elimination(NamedTuple):
     """Working memory. Columns are numbered as in `Basis.variable`."""
 
-    table: Array
+    table: Table[np.int32]
     """For each column: where it begins, ends and must end in the pool, and its pivot's row. For each row: its
     entries left, its first link and its step. Then the rows left, those done and the pivot row's columns."""
-    first: Array
-    second: Array
-    values: Array
+    first: Table[np.uint32]
+    second: Table[np.uint32]
+    values: Table[np.float64]
     """Four lists of entries: the pool of columns, the links of the rows, L, and U."""
     used: Ints
-    dense: Array
+    dense: Table[np.float64]
     """A column spread over the rows, which is all zero between uses; and the pivot row's values."""
 
     @classmethod
@@ -192,7 +192,14 @@ def _subtract(work: Elimination, column: int, times: float, target: int) -> None
 
 
 @kernel
-def store_matrix(lines: Lines, rows: int, columns: int, row: Array, column: Array, value: Array) -> None:
+def store_matrix(
+    lines: Lines,
+    rows: int,
+    columns: int,
+    row: Vector[np.uint32],
+    column: Vector[np.uint32],
+    value: Vector[np.float64],
+) -> None:
     _compress(lines, np.int64(ROWS), rows, row, column, value, np.int64(0))
     _compress(lines, np.int64(COLUMNS), columns, column, row, value, len(value))
 

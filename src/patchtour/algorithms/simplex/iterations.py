@@ -20,7 +20,7 @@ from patchtour.algorithms.simplex.basis import (
     solve_transposed,
 )
 from patchtour.model.numbers import Array
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.runtime.kernels import Table, Vector, inlined, kernel
 
 COST, LOWER, UPPER, VALUE, REDUCED, WEIGHT, BASIC, SIDE = range(8)
 """The lines of the table of variables. `WEIGHT` is the squared norm of a basic variable's row of the inverse,
@@ -33,15 +33,15 @@ _LEAST_PIVOT = 1e-7
 class Vectors(NamedTuple):
     """Working memory."""
 
-    row: Array
+    row: Vector[np.float64]
     """Of the inverse."""
-    moved: Array
-    tableau_row: Array
-    candidates: Array
+    moved: Vector[np.float64]
+    tableau_row: Vector[np.float64]
+    candidates: Vector[np.uint32]
 
 
 @kernel
-def price(basis: Basis, table: Array, vectors: Vectors) -> None:
+def price(basis: Basis, table: Table[np.float64], vectors: Vectors) -> None:
     """Compute the reduced costs, and any weights that are unknown. The basis must have no updates."""
     duals, reduced = vectors.row, table[REDUCED]
     for place in range(len(duals)):
@@ -109,7 +109,12 @@ def _settle(basis: Basis, table: Array, vectors: Vectors, tolerance: float) -> f
 
 @kernel
 def iterate(
-    basis: Basis, table: Array, vectors: Vectors, tolerance: float, cutoff: float, most_updates: int
+    basis: Basis,
+    table: Table[np.float64],
+    vectors: Vectors,
+    tolerance: float,
+    cutoff: float,
+    most_updates: int,
 ) -> tuple[int, float]:
     """Pivot until the objective reaches the cutoff or the updates run out. Returns why, and its value."""
     columns, alpha = table.shape[1] - len(vectors.row), vectors.tableau_row

@@ -7,21 +7,22 @@ import numpy as np
 
 from patchtour.algorithms.simplex.iterations import BASIC, COST, LOWER, REDUCED, UPPER, VALUE, WEIGHT
 from patchtour.model.numbers import Array
+from patchtour.runtime.kernels import Vector
 
 
 class Entries(NamedTuple):
     """A sparse matrix, in any order. Indices are 32-bit and unsigned, and values are floats."""
 
-    row: Array
-    column: Array
-    value: Array
+    row: Vector[np.uint32]
+    column: Vector[np.uint32]
+    value: Vector[np.float64]
 
     @classmethod
     def of(cls, row: Any = (), column: Any = (), value: Any = ()) -> "Entries":
         return cls(np.array(row, np.uint32), np.array(column, np.uint32), np.array(value, float))
 
     def joined(self, other: "Entries") -> "Entries":
-        return Entries(*map(np.concatenate, zip(self, other, strict=True)))
+        return Entries._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
 
 @dataclass(eq=False)

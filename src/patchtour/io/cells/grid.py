@@ -1,7 +1,6 @@
 """A sheet together with what its cells mean: the view of it that finding and reading a table works on."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from patchtour.io import cells
 from patchtour.io.cells.scanning import Columns, Scan, scan
 from patchtour.io.messages import letters, quoted, some
 from patchtour.io.sources.sheet import GAP, GENERAL, HEAD, ErrorValue, Sheet
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Array, Ints
 
 

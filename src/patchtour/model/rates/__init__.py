@@ -1,12 +1,12 @@
 """The cost per degree of heating or cooling, and its integral."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from patchtour.model import numbers
+from patchtour.model.caching import cached_property
 from patchtour.model.errors import InputError
 from patchtour.model.numbers import Array, Number
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from patchtour.model.caching import cached_property
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import InputError
 from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number, blocks, frozen, magnitude

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Array
 
 DAY = 86_400

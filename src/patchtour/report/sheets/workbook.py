@@ -33,11 +33,14 @@ def new_workbook(file: BinaryIO, folder: Path) -> Iterator["OutputBook"]:
     with tempfile.TemporaryDirectory(prefix=".patchtour-", dir=folder) as scratch:
         settings = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True, "use_zip64": True}
         book = OutputBook(file, settings)
-        yield book
         try:
+            yield book
             book.close()
         except XlsxWriterException as error:
             raise OSError(str(error)) from error
+        finally:
+            for page in book.worksheets():
+                page.row_data_fh.close()  # Windows cannot delete a scratch file that is open.
 
 
 class OutputBook(xlsxwriter.Workbook):  # type: ignore[misc]

@@ -16,7 +16,7 @@ from patchtour.solver.pure_problems import solve_problem
 from patchtour.solver.workloads.incumbent import PlanIncumbent
 
 _FEW_PRODUCTS = 14
-"""The dynamic program proves so many at once, and needs less compiled code than the pure solvers."""
+"""The dynamic program proves so many at once, sooner than the pure solvers could be imported."""
 _QUICKLY_PROVEN = 100
 
 

@@ -7,16 +7,14 @@ threads.
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patchtour.model.caching import cached_property
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import Orders
-from patchtour.runtime import background
-from patchtour.runtime.compiling import compiling
-from patchtour.runtime.interpreting import instead_of_compiling
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.bounds import Bounds
 from patchtour.solver.workloads.conflicts import ConflictSearch
@@ -63,16 +61,9 @@ class SideBySide:
             self._in_rounds(bounds, ConflictSearch(incumbent.scaled, incumbent.clock))
 
     def _prove_alone(self, prover: "Prover") -> None:
-        scaled, waited = self._incumbent.scaled, compiling.seconds
-        is_small = scaled.size * len(scaled.lines) <= time_sharing.SMALL_WEEK_TO_INTERPRET
-        with instead_of_compiling(is_small):
-            work = self._prove_for(prover, 1e-9)  # One step shows whether the compile cache is empty.
-            if compiling.seconds > waited and self._threads > 1:
-                from patchtour.solver.workloads import samples
-
-                background.start([samples.proof] * is_small + [samples.plan_search] * (self._method != EXACT))
-            work += self._prove_for(prover, is_small * time_sharing.INTERPRETED_PROOF - work)
-        self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE - work)
+        scaled = self._incumbent.scaled
+        is_small = scaled.size * len(scaled.lines) <= time_sharing.SMALL_WEEK
+        self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
         if is_small and self._incumbent.best is not None:
             self._prove_for(prover, time_sharing.MORE_PROOF_ALONE)
 

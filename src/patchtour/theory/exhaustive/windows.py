@@ -3,7 +3,6 @@
 A window over all positions decides them. A smaller one can only refute them, for the whole density too.
 """
 
-from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from patchtour.algorithms.common.permutations import circuit, inverse
 from patchtour.algorithms.common.permuted_matrix import PermutedMatrix, density
 from patchtour.algorithms.gg_scheme.pyramidal import pyramidal_tours
+from patchtour.model.caching import cached_property
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.clock import GRACE
 from patchtour.theory.exhaustive import enumerations

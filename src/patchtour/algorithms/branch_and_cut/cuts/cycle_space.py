@@ -11,8 +11,8 @@ import numpy as np
 
 from patchtour.algorithms.branch_and_cut.families import FamilyTable
 from patchtour.algorithms.branch_and_cut.rows import SupportGraph
-from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Table, Vector, inlined, kernel
 
 
 class CycleSpace(NamedTuple):
@@ -20,7 +20,7 @@ class CycleSpace(NamedTuple):
 
     tails: Ints
     heads: Ints
-    flow: Array
+    flow: Vector[np.float64]
     entered: int
     """The equation for entering family f is vertex `entered + f`."""
     first_out: Ints
@@ -29,9 +29,9 @@ class CycleSpace(NamedTuple):
     children: Ints
     upward: Ints
     """The vertices but the roots, each before its parent; and each vertex's arc to its parent."""
-    bits: Ints
+    bits: Table[np.int64]
     """What an odd arc comes to: bit 0 for the right-hand side, and bit k for arc k outside the forest."""
-    weights: Array
+    weights: Vector[np.float64]
     """The flow of the arc that each bit stands for."""
 
     @classmethod
@@ -40,7 +40,7 @@ class CycleSpace(NamedTuple):
         entered = 0 if network.symmetric else len(network)
         vertices, arcs = entered + len(network), len(order)
         first_out, children, upward, *scratch = np.zeros((5, vertices), dtype=np.int64)
-        tails, heads, flow = (array[order] for array in support)
+        tails, heads, flow = support.tails[order], support.heads[order], support.flow[order]
         next_out, cycle = np.zeros((2, arcs), dtype=np.int64)
         joined = _span(tails, heads, entered, cycle, children, upward, *scratch)
         bits = np.zeros((arcs + vertices, (arcs - joined) // 64 + 1), dtype=np.int64)

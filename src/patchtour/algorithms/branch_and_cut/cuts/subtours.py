@@ -11,7 +11,7 @@ import numpy as np
 
 from patchtour.algorithms.branch_and_cut.rows import WITHIN, PackedRows, SupportGraph
 from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, Vector, kernel, subkernel
 
 _EPSILON = 1e-6
 
@@ -22,9 +22,9 @@ class LaminarFamily(NamedTuple):
     place: Ints
     begin: Ints
     length: Ints
-    crossing: Array
+    crossing: Vector[np.float64]
     """The flow into and out of each set."""
-    parts_crossing: Array
+    parts_crossing: Vector[np.float64]
     """The lesser `crossing` of the two sets that each was made of."""
     least_crossing: float
 
@@ -68,7 +68,9 @@ def laminar_family(support: SupportGraph, families: int) -> LaminarFamily:
 
 
 @kernel
-def _merge_all(support: SupportGraph, families: int, ints: Ints, floats: Array) -> tuple[int, float]:
+def _merge_all(
+    support: SupportGraph, families: int, ints: Table[np.int64], floats: Table[np.float64]
+) -> tuple[int, float]:
     """Returns the number of proper subsets, and their least crossing. The arrays are lines of zeros."""
     laminar = LaminarFamily(ints[0, :families], ints[1], ints[2], floats[0], floats[1], 2.0)
     graph = _ShrunkGraph(ints[3], ints[4], floats[2], ints[5], ints[6], ints[7], ints[8], floats[3])

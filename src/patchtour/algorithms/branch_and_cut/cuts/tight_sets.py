@@ -7,7 +7,7 @@ import numpy as np
 from patchtour.algorithms.branch_and_cut.cuts.subtours import LaminarFamily
 from patchtour.algorithms.branch_and_cut.rows import FAMILY, PackedRows, SupportGraph
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import kernel
 
 MOST_SLACK = 0.6
 """The most that a subtour constraint may have, to go into a cut."""

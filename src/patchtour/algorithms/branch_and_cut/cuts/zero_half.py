@@ -13,8 +13,8 @@ import numpy as np
 from patchtour.algorithms.branch_and_cut.cuts.cycle_space import CycleSpace, parent
 from patchtour.algorithms.branch_and_cut.cuts.tight_sets import Sets
 from patchtour.algorithms.branch_and_cut.rows import ENTERED, LEFT, MOST_BLOCKS, PackedRows, Row, bit_count
-from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Table, inlined, kernel
 
 _MOST_SETS = MOST_BLOCKS - 2
 """In one cut. The degree equations take two blocks."""
@@ -26,12 +26,12 @@ _PER_SET = 3
 class _Sums(NamedTuple):
     """A line for each sum. Each begins as one of the sets."""
 
-    bits: Ints
+    bits: Table[np.int64]
     """Those of the cycle space, and then one for each set in the sum."""
-    figures: Array
+    figures: Table[np.float64]
     """Of each: its slack and its size. Of the most violated sum that it has been: by how much that missed a
     violation of one half, and its merit."""
-    best: Ints
+    best: Table[np.int64]
     """The sets in that sum, up to a -1."""
     live: Ints
 
@@ -138,7 +138,14 @@ def _lowest_bit(word: int) -> int:
 
 
 @kernel
-def _add_up(space: CycleSpace, sums: Ints, sets: Sets, sizes: Ints, scratch: Ints, rows: PackedRows) -> None:
+def _add_up(
+    space: CycleSpace,
+    sums: Table[np.int64],
+    sets: Sets,
+    sizes: Ints,
+    scratch: Table[np.int64],
+    rows: PackedRows,
+) -> None:
     """Block 0 holds the arcs out of some families, block 1 those into some, and the rest a set each."""
     marks, taken, count = scratch[0], scratch[1], 0
     for row in range(len(sums)):

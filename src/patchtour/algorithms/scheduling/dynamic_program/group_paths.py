@@ -11,7 +11,7 @@ from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.numbers import CEILING, FORBIDDEN, Ints
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.clock import Clock
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Cube, Table, kernel
 
 _SETS_AT_ONCE = 1 << 15
 
@@ -21,11 +21,11 @@ class GroupPaths(NamedTuple):
     prices: Ints
     """For entering each job, and leaving it."""
     groups: Ints
-    table: Ints
+    table: Cube[np.int64]
     """By line, the set of groups that are left, and the group that the line is in or else its start."""
-    milestones: Ints
+    milestones: Table[np.int64]
     """For each: the least time of every job that is due by then, or -1; its time; and that to the next."""
-    times: Ints
+    times: Cube[np.int64]
     """As `table`, for the time of the changeovers."""
 
     @property
@@ -96,7 +96,9 @@ def _table(reduced: Ints, groups: Ints, clock: Clock) -> Ints:
 
 
 @kernel
-def _held_karp(paths: Ints, later: Ints, into: Ints, closing: int, low: int, high: int) -> None:
+def _held_karp(
+    paths: Table[np.int64], later: Table[np.int64], into: Table[np.int64], closing: int, low: int, high: int
+) -> None:
     count = len(into)
     for left in range(low, high):
         for group in range(count):

@@ -12,8 +12,8 @@ import numpy as np
 from patchtour.algorithms.scheduling.dynamic_program.group_paths import GroupPaths
 from patchtour.algorithms.scheduling.dynamic_program.ng_walks import NO_WAY, WalkTable, in_value
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
-from patchtour.model.numbers import CEILING, Array, Ints
-from patchtour.runtime.kernel import inlined, kernel
+from patchtour.model.numbers import CEILING, Ints
+from patchtour.runtime.kernels import Cube, Table, Vector, inlined, kernel
 
 TIME, LATENESS, COST, JOB, LINE, PARENT, NEXT, HASH, BOUND, DONE = range(10)
 """A label's columns. From `DONE` on they hold a bit for each job. A dominated label has a line of -1."""
@@ -24,40 +24,40 @@ _SLICE = 8_000_000
 
 
 class SearchSpace(NamedTuple):
-    cost: Ints
+    cost: Cube[np.int64]
     due: Ints
     weight: Ints
     by_deadline: Ints
-    work: Ints
+    work: Table[np.int64]
     """For each line, the least capacity that a job needs on it or on a later one."""
-    speeds: Ints
+    speeds: Table[np.int64]
     """For each line, its own and the sum of the later ones'."""
-    earlier: Ints
+    earlier: Cube[np.int64]
     """Each job's predecessors as bits; and then with its sooner twins too."""
     farthest: Ints
-    keys: Ints
+    keys: Table[np.int64]
     """Random numbers for hashing: of each job as done, and as the last one. Like twins share the second."""
     released: int
     cost_leads: bool
     lightest: int
     """The least weight that is not 0, if there is one."""
-    cuts: Ints
+    cuts: Cube[np.int64]
     """The precedence cuts, as bits by job: each one's earlier jobs, its later ones, and its set."""
     cut_prices: Ints
 
 
 class Layers(NamedTuple):
-    parents: Ints
-    children: Ints
-    rank: Array
+    parents: Table[np.int64]
+    children: Table[np.int64]
+    rank: Vector[np.float64]
     """Of each child; the lowest is the best. The last entry is that from which children are dropped."""
     slots: Ints
-    history: Array
+    history: Table[np.int32]
     """The parent and the job of each label that was kept."""
     left: Ints
     owed: Ints
     """For each job that may come next, the prices of the passages that are then to come."""
-    due: Ints
+    due: Table[np.int64]
     """For each milestone, the time that the jobs due by then leave, their groups, and their number."""
     counters: Ints
 

@@ -15,7 +15,7 @@ from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.certificates.scheduling import LONGEST_LEG, MOST_PERIODS
 from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
-from patchtour.runtime.kernel import kernel, subkernel
+from patchtour.runtime.kernels import Table, kernel, subkernel
 
 NO_WAY = 2**58
 _PRECISION = 26
@@ -28,9 +28,9 @@ HEAD, PERIODS, LEG, MAP, READY = range(5)
 class WalkTable(NamedTuple):
     """`rest[offset[line, job] + period, memory]` is the least that the rest of a walk adds."""
 
-    rest: Ints
-    offset: Ints
-    memory: Ints
+    rest: Table[np.int64]
+    offset: Table[np.int64]
+    memory: Table[np.int64]
     prices: Ints
     from_start: Ints
     """What the lines from each one on add."""
@@ -46,13 +46,13 @@ class WalkTable(NamedTuple):
 class _WalkGraph(NamedTuple):
     first_arc: Ints
     """By line and job. A job's arcs are sorted by the last period from which they can be taken."""
-    arcs: Ints
+    arcs: Table[np.int64]
     """Its head, periods and cost; its row of `onward`, or -1 - its one memory; its earliest arrival."""
-    onward: Array
+    onward: Table[np.int16]
     """The memory after an arc, by the memory before it; -1 if the arc would repeat a job."""
-    low: Ints
+    low: Table[np.int64]
     high: Ints
-    closing: Ints
+    closing: Table[np.int64]
     added: Ints
     """For each row of the table, the lateness of arriving there."""
 

@@ -7,25 +7,25 @@ import numpy as np
 
 from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
 from patchtour.model.workload.decision import DecisionInstance
-from patchtour.runtime.kernel import kernel
+from patchtour.runtime.kernels import Cube, Table, kernel
 
 _ROUNDS = 3
 
 
 class Windows(NamedTuple):
-    earliest: Ints
+    earliest: Table[np.int64]
     """Finishes, by line and job."""
     latest: Ints
-    before: Array
-    live: Array
+    before: Table[np.bool_]
+    live: Cube[np.bool_]
     """The arcs that some plan may use."""
-    lapse: Ints
+    lapse: Cube[np.int64]
     """For each arc, the time from finish to finish without waiting."""
-    shortest: Ints
+    shortest: Table[np.int64]
     """On one line, the least of that by any way round."""
-    least: Ints
+    least: Table[np.int64]
     """The least lapse into each job, by line."""
-    ready: Ints
+    ready: Cube[np.int64]
     """For each arc into a job, its earliest finish."""
 
 
@@ -74,13 +74,12 @@ def tightened(instance: DecisionInstance) -> Windows:
     live[:, :size, :size] &= earliest[:, :, None] + lapse[:, :size, :size] <= latest
     live[:, size, :size] &= lapse[:, size, :size] <= latest
     least = np.where(live[:, :, :size], allowed, CEILING // (size + 1)).min(axis=1)
-    return Windows(
-        *map(np.ascontiguousarray, (earliest, latest, before, live, lapse, shortest, least, ready))
-    )
+    arrays = earliest, latest, before, live, lapse, shortest, least, ready
+    return Windows._make(map(np.ascontiguousarray, arrays))
 
 
 @kernel
-def _shortest_paths(lengths: Ints) -> None:
+def _shortest_paths(lengths: Table[np.int64]) -> None:
     """Floyd and Warshall's algorithm, by way of any node but the last."""
     for middle in range(len(lengths) - 1):
         for tail in range(len(lengths)):
@@ -90,7 +89,9 @@ def _shortest_paths(lengths: Ints) -> None:
 
 
 @kernel
-def _tighten(earliest: Ints, latest: Ints, before: Array, shortest: Ints, least: Ints, end: int) -> None:
+def _tighten(
+    earliest: Ints, latest: Ints, before: Table[np.bool_], shortest: Table[np.int64], least: Ints, end: int
+) -> None:
     size = len(latest)
     for one in range(size):
         for other in range(size):

@@ -46,7 +46,7 @@ from patchtour.algorithms.scheduling.memetic.timetable import (
     threshold,
 )
 from patchtour.model.numbers import Array
-from patchtour.runtime.kernel import inlined, kernel, subkernel
+from patchtour.runtime.kernels import inlined, kernel, subkernel
 
 _LONGEST_SWEEP = 200
 _SHORT = 12

@@ -44,8 +44,8 @@ from patchtour.algorithms.scheduling.memetic.timetable import (
     signed,
     threshold,
 )
-from patchtour.model.numbers import Array, Ints
-from patchtour.runtime.kernel import inlined, kernel, subkernel
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Cube, inlined, kernel, subkernel
 
 _MOST_REMOVED = 96
 _UNCHANGED = 2**40
@@ -59,8 +59,8 @@ _BLINK = 50
 class Workbench(NamedTuple):
     """The plan as it was before the ruin, and the jobs that are out."""
 
-    order: Array
-    at: Array
+    order: Cube[np.uint32]
+    at: Cube[np.float64]
     ends: Ints
     changed: Ints
     """For each line, the first place that differs."""

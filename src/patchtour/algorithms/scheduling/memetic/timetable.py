@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.runtime.kernel import inlined, kernel, subkernel
+from patchtour.runtime.kernels import Cube, Table, Vector, inlined, kernel, subkernel
 
 RELEASE, DUE, DEADLINE, WEIGHT, PER_LATE, PER_EXCESS = range(6)
 """A job's columns. The last two are the energy for each unit of time past the due time and the deadline."""
@@ -40,13 +40,13 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 class Plant(NamedTuple):
     """The job after the last stands for the start and the end of every line."""
 
-    cost: Ints
-    time: Ints
-    keys: Array
+    cost: Table[np.int64]
+    time: Table[np.int64]
+    keys: Cube[np.uint32]
     """By line and job, from `JOB` to `PRODUCT`. They are unsigned, which spares each lookup a test."""
-    run: Array
-    jobs: Array
-    near: Ints
+    run: Table[np.float64]
+    jobs: Table[np.float64]
+    near: Table[np.int64]
     """For each product, those that are cheap to change to."""
     members: Ints
     """A product's jobs are `members[members[product] : members[product + 1]]`."""
@@ -57,17 +57,17 @@ class Plant(NamedTuple):
 
 
 class Timetable(NamedTuple):
-    order: Array
+    order: Cube[np.uint32]
     """By line and place, the keys of its job. Place 0 is the line's start."""
-    at: Array
+    at: Cube[np.float64]
     """By line and place, from `FINISH` to `BROKEN`."""
     ends: Ints
     """The place of each line's end."""
-    where: Ints
+    where: Table[np.int64]
     """Each job's line and place."""
-    best: Ints
+    best: Table[np.int64]
     """The same in the best plan so far."""
-    settings: Array
+    settings: Vector[np.float64]
     counters: Ints
 
 

@@ -1,12 +1,12 @@
 """Excel's binary workbooks, .xlsb (Microsoft's MS-XLSB). Each part is a series of numbered records."""
 
-import functools
 import struct
 from collections.abc import Iterator
 from typing import Any
 
 from patchtour.io.sources.workbooks.package import Package
 from patchtour.io.sources.workbooks.stored import StoredSheet, Styles, error_value, rk_number
+from patchtour.model.caching import cached_property
 
 _ROW, _SHARED_STRING, _FORMAT, _STYLE, _COLUMNS, _RICH_TEXT = 0, 19, 44, 47, 60, 62
 _PROPERTIES, _SHEET, _CALCULATION, _MERGED, _END_OF_CELLS = 153, 156, 157, 176, 146
@@ -78,7 +78,7 @@ class Xlsb:
             return _string(body, 8 + (number == _RICH_TEXT))
         return error_value(body[8]) if number == _ERROR else bool(body[8])
 
-    @functools.cached_property
+    @cached_property
     def _strings(self) -> list[str]:
         records = _records(self._package.part("sharedStrings") or b"")
         return [_string(body, 1) for number, body in records if number == _SHARED_STRING]

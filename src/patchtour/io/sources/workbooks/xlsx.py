@@ -5,7 +5,6 @@ than an XML parser. A sheet that has a cell in any other form goes through the X
 """
 
 import datetime
-import functools
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -19,6 +18,7 @@ from patchtour.io.sources.sheet import UNCALCULATED, ErrorValue
 from patchtour.io.sources.workbooks.package import Package
 from patchtour.io.sources.workbooks.stored import Range, StoredSheet, Styles
 from patchtour.io.sources.workbooks.xml_text import unescaped
+from patchtour.model.caching import cached_property
 
 _PLAIN_CELL = re.compile(
     r'<c r="([A-Z]{1,3}+)([0-9]{1,7}+)"([^>]*+)(?<!/)>(?:(<f)[^>]*+(?:(?<=/)>|>[^<]*+</f>))?+'
@@ -116,7 +116,7 @@ class Xlsx:
         converters: dict[str, Any] = {"n": float, "b": _TRUE.__contains__, "e": ErrorValue, "d": _iso_moment}
         return list(map(converters.get(kind, _text), texts))
 
-    @functools.cached_property
+    @cached_property
     def _strings(self) -> list[str]:
         data = self._package.part("sharedStrings") or b"<none/>"
         text = data.decode(errors="replace")
