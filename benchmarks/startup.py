@@ -1,4 +1,4 @@
-"""What a new process pays, as whole commands: on the first run, on later ones, and beside any `--baseline`."""
+"""What a new process pays: on the first run, on later ones, and beside any `--baseline`."""
 
 import os
 import subprocess

@@ -22,7 +22,8 @@ class Entries(NamedTuple):
         return cls(np.array(row, np.uint32), np.array(column, np.uint32), np.array(value, float))
 
     def joined(self, other: "Entries") -> "Entries":
-        return Entries._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
+        pairs: Any = zip(self, other, strict=True)
+        return Entries._make(map(np.concatenate, pairs))
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ import os
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from patchtour.runtime.kernels import library
 from patchtour.runtime.kernels.compile_time import compiling
@@ -41,7 +41,7 @@ def _compiled(name: str, source: KernelSource, signature: TupleType) -> Entry:
     from patchtour.runtime.kernels.numba_functions import argument_types, called_from_python
 
     if numba.config.DISABLE_JIT:
-        return source.function
+        return cast(Entry, source.function)
     function = called_from_python(source)
     folder = _cache_folder(name, fingerprint(source, signature))
     if folder is None or not any(folder.rglob("*.nbc")):

@@ -115,4 +115,4 @@ def kernels_in(package: str) -> list[Kernel]:
 
 
 def _is_from(found: Kernel, module: str) -> bool:
-    return found.source.function.__module__ == module
+    return found.name.rpartition(".")[0] == module
