@@ -16,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _guarded(argv)
     # Searching the many new objects of the imports for cycles would slow a small solve.
     gc.set_threshold(200_000)
+    # NumPy would start a thread for each core, and each would spin for a while. The solvers have their own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A file that we write would take the number of a closed standard stream, and get what is printed there.
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)

@@ -210,6 +210,14 @@ def to_scaled(values: Array, decimals: int | None) -> Array:
     return scaled.astype(np.int64)
 
 
+def distinct(values: Array) -> Array:
+    """The different values, sorted. A plain `np.unique` imports `numpy.ma`, which slows a small solve."""
+    values = np.sort(values, axis=None)
+    is_first = np.ones(len(values), dtype=bool)
+    is_first[1:] = values[1:] != values[:-1]
+    return values[is_first]
+
+
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array

@@ -72,7 +72,7 @@ class ColumnRoles:
     def remarks(self, about: frozenset[str]) -> list[str]:
         """The titles and notes around the table that have one of these words."""
         grid = self.listing.grid
-        rows = np.setdiff1d(np.arange(grid.height), self.listing.rows)[:100].tolist()
+        rows = np.delete(np.arange(grid.height), self.listing.rows)[:100].tolist()
         texts = (cell for row in rows if row != self.listing.header for cell in grid.row(row))
         return [text for text in texts if vocabulary.mentions(text, about)]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints, distinct
 from patchtour.model.workload.scaled import Aims, ScaledWorkload
 
 MAX_DECISION_JOBS = 512
@@ -74,7 +74,7 @@ class DecisionInstance:
         """
         counts = self.weight > 0 if self.weight.any() else np.ones(self.size, dtype=bool)
         limits = self.due if self.weight.any() else self.deadline
-        times = np.unique(limits[counts])
+        times = distinct(limits[counts])
         times = times[:: -(-len(times) // _MOST_MILESTONES)][
             : None if self.lines == 1 and self.setup.any() else 0
         ]

@@ -8,7 +8,7 @@ import numpy as np
 from patchtour.algorithms.scheduling import construction
 from patchtour.model import Progress, Status
 from patchtour.model.certificates.scheduling import ChangeoversAlone
-from patchtour.model.numbers import FORBIDDEN, Ints
+from patchtour.model.numbers import FORBIDDEN, Ints, distinct
 from patchtour.model.workload.decision import can_decide
 from patchtour.model.workload.scaled import ScaledWorkload
 from patchtour.solver.incumbent import OrderIncumbent
@@ -28,7 +28,7 @@ def is_worth_trying(scaled: ScaledWorkload) -> bool:
         len(scaled.lines) > 1 or scaled.release.any() or scaled.lines[0].costs is not scaled.lines[0].times
     ):
         return False
-    products = len(np.unique(scaled.product))
+    products = len(distinct(scaled.product))
     if (products <= _FEW_PRODUCTS and can_decide(scaled)) or scaled.changeovers_alone is None:
         return False
     if scaled.is_timeless:

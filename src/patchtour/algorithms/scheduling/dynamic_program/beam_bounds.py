@@ -16,7 +16,7 @@ from patchtour.algorithms.scheduling.dynamic_program.group_paths import (
 from patchtour.algorithms.scheduling.dynamic_program.ng_walks import WalkRelaxation, WalkTable
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.certificates.scheduling import DEAREST_CUT, MOST_CUTS, MOST_MEMORY
-from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints, distinct
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.clock import Clock
 
@@ -41,7 +41,7 @@ class BeamBounds:
         self, instance: DecisionInstance, windows: Windows, clock: Clock, earlier: "BeamBounds | None"
     ) -> None:
         self._instance, self._windows, self._clock = instance, windows, clock
-        self._products = len(np.unique(instance.product))
+        self._products = len(distinct(instance.product))
         self.has_twins = 3 * self._products <= 2 * instance.size
         self._may_cut = instance.lines == 1 and not self.has_twins and instance.largest_scale >= 16
         self.scale = min(1 << instance.largest_scale.bit_length() - 1, _SCALE) if self._may_cut else 1

@@ -9,7 +9,7 @@ from patchtour.algorithms.scheduling.dynamic_program.beam_bounds import BeamBoun
 from patchtour.algorithms.scheduling.dynamic_program.labels import Layers, SearchSpace
 from patchtour.algorithms.scheduling.dynamic_program.windows import free_jobs, sooner_twins, tightened
 from patchtour.model.certificates.scheduling import DynamicProgram
-from patchtour.model.numbers import CEILING, Array, Ints
+from patchtour.model.numbers import CEILING, Array, Ints, distinct
 from patchtour.model.workload.decision import MAX_DECISION_JOBS, DecisionInstance
 from patchtour.runtime.clock import Clock
 
@@ -174,7 +174,7 @@ class BeamSearch:
         size, room = instance.size, CEILING // (instance.size + 1)
         work = np.where(windows.least < room, np.minimum(windows.least, room // 64) * speeds[:, None], room)
         earlier = np.array([windows.before.T] * 2)
-        if len(np.unique(instance.product)) < size:
+        if len(distinct(instance.product)) < size:
             earlier[1] |= sooner_twins(instance)
         keys = _KEYS[:, : size + 1].copy()
         keys[0, size], keys[1, :size] = (

@@ -13,7 +13,7 @@ import numpy as np
 
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.certificates.scheduling import LONGEST_LEG, MOST_PERIODS
-from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints, distinct
 from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.kernels import Table, kernel, subkernel
 
@@ -108,7 +108,7 @@ class WalkRelaxation:
         )
         self._passes = _passes(instance, windows, step)
         self._periods = [
-            np.unique(finish[line == each] // step)[::-1].copy() for each in range(instance.lines)
+            distinct(finish[line == each] // step)[::-1].copy() for each in range(instance.lines)
         ]
         self._unit = 2.0**shift
         self._centre, self._direction = prices / self._unit, np.zeros(size)
