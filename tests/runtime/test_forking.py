@@ -52,6 +52,7 @@ print(solve())
     [
         ("patchtour.solver.<module>", ""),
         ("patchtour.algorithms.assignment.shortest_paths.<module>", ""),
+        ("patchtour.runtime.log.<module>", ""),
         ("patchtour.model.workload.scaled.tables", ""),
         ("patchtour.runtime.kernels.marks.load", ""),
         ("patchtour.algorithms.assignment.shortest_paths.assign", ""),

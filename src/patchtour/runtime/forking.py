@@ -18,6 +18,9 @@ _LONGEST_WAIT = 60
 
 def guard_forks() -> None:
     if hasattr(os, "register_at_fork"):
+        # The hook that is registered last runs first. That of `logging` takes a lock which imports need.
+        import logging  # noqa: F401
+
         release = _imp.release_lock
         os.register_at_fork(before=_wait_for_loading, after_in_parent=release, after_in_child=release)
 
