@@ -122,7 +122,9 @@ class _EntryWriter:
 
     def _unpack_array(self, kind: Any, given: Any) -> Any:
         builder, dtype = self._builder, as_dtype(kind.dtype)
-        flags = INT(_C_CONTIGUOUS | _WITH_FORMAT)
+        # NumPy is slow to spell out the format of records, so they are known by their size alone.
+        is_plain = dtype.names is None
+        flags = INT(_C_CONTIGUOUS | _WITH_FORMAT if is_plain else _C_CONTIGUOUS)
         self._require_equal(self._call("PyObject_GetBuffer", INT, given, self._buffer, flags), 0)
         buffer = {
             name: builder.load(builder.gep(self._buffer, [INT(0), INT(position)]))
@@ -132,7 +134,8 @@ class _EntryWriter:
         self._call("PyBuffer_Release", VOID, self._buffer)
         self._require_equal(buffer["axes"], kind.ndim)
         self._require_equal(buffer["item_size"], dtype.itemsize)
-        self._require_one_of(builder.load(buffer["format"]), _FORMAT_LETTERS[dtype.kind])
+        if is_plain:
+            self._require_one_of(builder.load(buffer["format"]), _FORMAT_LETTERS[dtype.kind])
 
         array = self._context.make_array(kind)(self._context, builder)
         shape, strides = (

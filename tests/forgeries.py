@@ -57,10 +57,10 @@ def damaged(random, certificate):
     return replace(certificate, **{name: values if isinstance(value, np.ndarray) else int(values[0])})
 
 
-def called_optimal(workload, solution, plan):
-    scaled = workload._scaled
-    first, cost = scaled.values(scaled.assess(workload._orders(plan)))
-    schedule = replace(workload.schedule(plan), bound=first)
+def called_optimal(workload, solution, plan, **choices):
+    timeline = workload._timeline(plan, **choices)
+    first, cost = workload._scaled.values(timeline.aims)
+    schedule = timeline.schedule(first)
     return replace(
         solution, order=np.concatenate(schedule.orders), cost=cost, lower_bound=cost, schedule=schedule
     )

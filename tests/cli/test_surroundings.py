@@ -76,9 +76,9 @@ def test_a_callers_own_highs_keeps_its_threads_option():
     python("""
 import highspy, numpy as np, patchtour as pt
 from patchtour.algorithms.scheduling.period_flows import PeriodFlows
-from patchtour.model.workload.scaled import ScaledWorkload
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 costs = pt.Changeovers(np.random.default_rng(0).integers(1, 99, (5, 5)), products=np.arange(20) % 5)
-week = ScaledWorkload(pt.Workload(costs, np.full(20, 10), deadline=np.repeat([600, 1200], 10)))
+week = Tabulated(pt.Workload(costs, np.full(20, 10), deadline=np.repeat([600, 1200], 10))._scaled)
 for threads in 3, 3:
     flows = PeriodFlows(week, week.deadline)
     assert list(flows.steps()) and flows.bound > 0

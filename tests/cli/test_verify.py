@@ -46,7 +46,7 @@ def test_false_claims_are_rejected(run, file):
         {"status": "perfect"},
         {"options": {**plan["options"], "last": order[1]}},
         {"options": {"colour": "red"}},
-        {"format": 3},
+        {"format": 4},
     ]:
         assert verdict(run, file, plan | change) == 1, change
 

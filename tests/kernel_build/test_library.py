@@ -32,7 +32,7 @@ class Span(NamedTuple):
 """
 KERNELS = """
 import numpy as np
-from patchtour.runtime.kernels import Table, Vector, kernel, vector_kernel
+from patchtour.runtime.kernels import Record, Table, Vector, kernel, vector_kernel
 from sample.callee import scaled
 from sample.shapes import Span
 
@@ -47,6 +47,17 @@ def total(table: Table[np.int32 | np.float64]):
         for value in row:
             result += value
     return result
+
+class Leg(Record):
+    head: np.int32
+    cost: float
+
+@kernel
+def copied(legs: Vector[Leg]):
+    leg = legs[0]
+    leg.cost += 0.5
+    legs[1] = leg
+    return legs[1].cost
 
 @kernel
 def mixed(flag: bool, count: int, share: float, out: Vector[np.bool_]):
@@ -118,7 +129,7 @@ def built(tmp_path_factory):
     sample = Sample(tmp_path_factory.mktemp("built"))
     sample.write(__init__="", constants=CONSTANTS, callee=CALLEE, shapes=SHAPES, kernels=KERNELS)
     done = sample.build()
-    assert (done.returncode, done.stdout.strip()) == (0, "Compiling 3 kernels."), done.stderr
+    assert (done.returncode, done.stdout.strip()) == (0, "Compiling 4 kernels."), done.stderr
     return sample
 
 
@@ -136,6 +147,10 @@ CALLS = {
     "total(np.arange(2000, dtype=np.int32).reshape(2, -1))": 1999000,
     "total(np.full((3, 50), 0.5))": 75.0,
     "total(np.zeros((0, 4)))": 0.0,
+    "copied(legs := Leg.zeros(2)), legs['cost'].tolist()": [0.5, [0.5, 0.5]],
+    "copied(np.zeros(2))": REFUSED.format(
+        "copied", "legs must be a 1-dimensional array of records, not a 1-dimensional array of float64"
+    ),
     "mixed(np.True_, 2**62, 1, out := np.zeros(1, bool)), bool(out[0])": [
         [False, 2**62 + 1, 0.0, 2**63 + 2**62],
         True,

@@ -88,6 +88,7 @@ def recipes():
         "dynamic-program": (week(0), f"{paint} --lines 2"),
         "dynamic-program-dates": (dated, f"{paint} --start 2027-01-04 --shifts 06:00-14:00"),
         "makespan": (week(1), f"{paint} --objective makespan --lines 3"),
+        "enumeration": (week(4)[:7], f"{paint} --objective makespan --lines 3 --now J1 --crew 1"),
         "conflict": (week(2), f"{paint} --deadline due"),
         "overload": (
             jobs(["product", "minutes", "due"], np.array([[f"J{1 + k % 6}", 10, 290] for k in range(30)])),

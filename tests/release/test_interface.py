@@ -20,7 +20,9 @@ SIGNATURES = {
     "Furnace": f"start, end, *, heating=1, cooling=1, initial=None, final=None, {ROUTE}",
     "NoWaitFlowShop": "times, *, first=None, last=None, names=None",
     "Workload": "changeovers, run, *, release=None, due=None, weight=1, deadline=None, precedences=(), "
-    "times=None, objective='lateness', price=None",
+    "times=None, objective='lateness', price=None, lines=None, pausable=True, crew=None, run_cost=None",
+    "Line": "name=None, *, start=0, breaks=(), frozen=(), clean_every=None, clean_time=0, clean_cost=None, "
+    "since_clean=0",
     "Rates": "edges, values",
     "Changeovers.cost": "self, order",
     "read": "path, **options",
@@ -45,7 +47,7 @@ SIGNATURES = {
 FIELDS = {
     "Progress": "cost lower_bound method seconds",
     "Solution": "order cost lower_bound gap status method seconds certificate names",
-    "Schedule": "orders start finish lateness makespan changeover bound",
+    "Schedule": "orders start finish lateness makespan changeover bound cleaned changeover_start",
     "Verdict": "accepted reason",
     "theory.Analysis": "verdict reason conditions counterexample assignment density scheme reordering",
     "theory.Condition": "statement holds witness",

@@ -53,7 +53,7 @@ print(solve())
         ("patchtour.solver.<module>", ""),
         ("patchtour.algorithms.assignment.shortest_paths.<module>", ""),
         ("patchtour.runtime.log.<module>", ""),
-        ("patchtour.model.workload.scaled.tables", ""),
+        ("patchtour.algorithms.scheduling.tabulated.tables", ""),
         ("patchtour.runtime.kernels.marks.load", ""),
         ("patchtour.algorithms.assignment.shortest_paths.assign", ""),
         ("numba.core.compiler.compile_extra", "numba"),

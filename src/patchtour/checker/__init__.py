@@ -16,7 +16,6 @@ from patchtour.model.certificates.matrix import TwoScales
 from patchtour.model.certificates.scheduling import ChangeoversAlone
 from patchtour.model.numbers import CEILING, Ints, Number
 from patchtour.model.problem import Problem
-from patchtour.model.workload.scaled import ScaledWorkload
 
 __all__ = ["Verdict", "verify"]
 
@@ -94,22 +93,25 @@ def verify(problem: Problem | Workload | Any, solution: Solution) -> Verdict:
 
 def _check_workload(workload: Workload, solution: Solution) -> Verdict:
     from patchtour.checker import scheduling
+    from patchtour.checker.scheduling.changeovers_alone import deciding_order, pure_problem
+    from patchtour.checker.scheduling.plans import checked_plan
 
     scaled, certificate = workload._scaled, solution.certificate
+    require(scaled.rules in scheduling.KNOWN_RULES, "the workload has a rule that the checker does not know")
     if solution.status == Status.INFEASIBLE:
         require(solution.schedule is None, "it has a schedule, yet says that none exists")
         if isinstance(certificate, ChangeoversAlone):
-            return _check(_changeovers_alone(scaled), replace(solution, certificate=certificate.inner))
+            return _check(pure_problem(scaled), replace(solution, certificate=certificate.inner))
         scheduling.check_infeasible(scaled, certificate)
         return Verdict(True, "the certificate proves that no plan keeps every rule", bound_checked=True)
-    orders, aims = scheduling.checked_plan(workload, solution)
+    sequences, aims = checked_plan(workload, solution)
     if solution.status == Status.FEASIBLE:
         return Verdict(
             True, "the plan keeps every rule and has the stated figures; its bounds were not checked"
         )
     if isinstance(certificate, ChangeoversAlone):
-        require(scaled.hinges_on_changeovers(orders), "more than the changeovers counts in this plan")
-        _check_optimal(_changeovers_alone(scaled), scaled.as_one_order(orders), certificate.inner)
+        order = deciding_order(scaled, sequences, aims)
+        _check_optimal(pure_problem(scaled), order, certificate.inner)
     else:
         scheduling.check_optimal(scaled, aims, certificate)
     return Verdict(
@@ -118,12 +120,6 @@ def _check_workload(workload: Workload, solution: Solution) -> Verdict:
         "better",
         bound_checked=True,
     )
-
-
-def _changeovers_alone(scaled: ScaledWorkload) -> Problem:
-    if (problem := scaled.changeovers_alone) is None:
-        raise Rejected("the lines have different changeovers")
-    return problem
 
 
 def _check(problem: Problem, solution: Solution) -> Verdict:

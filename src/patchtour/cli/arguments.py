@@ -126,6 +126,7 @@ def _schedule(command: ArgumentParser) -> None:
         help="what comes before the changeover (default lateness)",
     )
     add("--price", type=_number, metavar="COST", help="minimise changeover + COST * lateness instead")
+    add("--crew", type=_positive, metavar="N", help="the most changeovers and cleans under way at once")
     add = command.add_argument_group("calendar").add_argument
     add("--start", metavar="WHEN", help='when the plan begins, as in "2027-01-04 06:00"; dates need it')
     add("--shifts", action="append", metavar="HOURS", help='as in "Mon-Fri 06:00-22:00"; repeatable')

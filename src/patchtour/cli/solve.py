@@ -89,7 +89,7 @@ def starting_plan(path: Path, problem: Problem | Workload, console: Console) -> 
         console.note(f"{path} has none of these jobs, so the search starts afresh.")
     elif kept != len(problem):
         console.note(f"{path}: {counted(kept, 'job')} kept and {len(problem) - kept:,} new.")
-    return earlier.by_line(jobs, problem._line_names) if isinstance(problem, Workload) else jobs
+    return earlier.by_line(jobs, problem.line_names) if isinstance(problem, Workload) else jobs
 
 
 def _show(console: Console, progress: Progress) -> None:

@@ -61,6 +61,7 @@ def read(
     line: str | int | None = None,
     objective: str | None = None,
     price: float | None = None,
+    crew: int | None = None,
     start: str | date | None = None,
     shifts: str | Sequence[str] | None = None,
     closed: str | Sequence[str | date] | None = None,
@@ -150,7 +151,7 @@ def read(
         The column of run times or of quantities, or a list with a column for each line.
     due, deadline, weight, release, after, line
         The orders' column for each of these, or "none". A due time is soft, and a deadline hard.
-    objective, price
+    objective, price, crew
         As for `Workload`.
     start
         When the plan begins. Dates need it.

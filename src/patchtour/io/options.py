@@ -42,7 +42,7 @@ FILE_OPTIONS = "jobs", "rates", "rules", "catalogue", "changeovers", "lines"
 COLUMN_OPTIONS = "run", "due", "deadline", "weight", "release", "after", "line"
 WORKLOAD_OPTIONS = (
     *("changeovers", "changeovers_sheet", "lines", "lines_sheet", *COLUMN_OPTIONS),
-    *("objective", "price", "start", "shifts", "closed", "dates", "unit"),
+    *("objective", "price", "crew", "start", "shifts", "closed", "dates", "unit"),
 )
 _OWNED = {
     "furnace": ("heating", "cooling", "rates", "initial", "final"),
@@ -109,6 +109,7 @@ class Options:
     line: str | int | None = None
     objective: str | None = None
     price: float | None = None
+    crew: int | None = None
     start: str | date | None = None
     shifts: str | Sequence[str] | None = None
     closed: str | Sequence[str | date] | None = None
@@ -196,7 +197,7 @@ def _check(name: str, value: Any) -> None:
         )
     elif name in ("first", "last", "by", "now", *COLUMN_OPTIONS) or name.endswith("sheet"):
         good, rule = whole or text, "a name or a position"
-    elif name == "instance":
+    elif name in ("instance", "crew"):
         good, rule = whole and value >= 1, "a whole number from 1"
     elif name in ("columns", "attributes"):
         listed = isinstance(value, list | tuple) and all(isinstance(item, str | Integral) for item in value)

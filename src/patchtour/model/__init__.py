@@ -4,6 +4,7 @@ from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import InputError
 from patchtour.model.flowshop import NoWaitFlowShop
 from patchtour.model.furnace import Furnace
+from patchtour.model.line import Line
 from patchtour.model.problem import Problem
 from patchtour.model.rates import Rates
 from patchtour.model.solution import Progress, Schedule, Solution, Status
@@ -14,6 +15,7 @@ __all__ = [
     "Changeovers",
     "Furnace",
     "InputError",
+    "Line",
     "NoWaitFlowShop",
     "Problem",
     "Progress",

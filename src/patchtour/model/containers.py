@@ -59,7 +59,7 @@ def in_seconds(values: Any, what: str) -> Any:
         getattr(dtype, "kind", "O")
         for dtype in np.ravel(getattr(values, "dtypes", [getattr(values, "dtype", None)]))
     }
-    if kinds.isdisjoint("mO") or not _holds_timedelta(values):
+    if kinds.isdisjoint("mO") or not holds_timedelta(values):
         return values
     cells = np.asarray(values)
     if cells.dtype.kind == "m" and hasattr(values, "dtype" if isinstance(values, np.ndarray) else "dtypes"):
@@ -70,14 +70,14 @@ def in_seconds(values: Any, what: str) -> Any:
     return np.array([_seconds(cell, what) for cell in cells.flat], dtype=object).reshape(cells.shape)
 
 
-def _holds_timedelta(values: Any) -> bool:
+def holds_timedelta(values: Any) -> bool:
     if isinstance(values, datetime.timedelta | np.timedelta64):
         return True
     if isinstance(values, list | tuple):
         types = set(map(type, values))
-        return not types <= {int, float, str} and any(map(_holds_timedelta, values))
+        return not types <= {int, float, str} and any(map(holds_timedelta, values))
     array = np.asarray(values) if hasattr(values, "shape") else np.empty(0)
-    return array.dtype.kind == "m" or (array.dtype.kind == "O" and _holds_timedelta(array.ravel().tolist()))
+    return array.dtype.kind == "m" or (array.dtype.kind == "O" and holds_timedelta(array.ravel().tolist()))
 
 
 def _seconds(cell: Any, what: str) -> Any:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Set
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from patchtour.model import labels
 from patchtour.model.errors import InputError, suggestion
 from patchtour.model.numbers import FORBIDDEN, TOLERANCE, Array, Ints, Number, blocks
 from patchtour.model.source import Source
-
-if TYPE_CHECKING:
-    from patchtour.model.workload import Workload
 
 _FEW = 100
 """Up to this many numbers, Python adds them sooner than NumPy starts to."""
@@ -207,7 +204,13 @@ def _checked_names(names: Iterable[Any] | None, count: int) -> tuple[str, ...] |
     return texts
 
 
-def job_names(problem: "Problem | Workload", jobs: Ints) -> list[str]:
+class NamedJobs(Protocol):
+    """A problem or a workload."""
+
+    names: tuple[str, ...] | None
+
+
+def job_names(problem: NamedJobs, jobs: Ints) -> list[str]:
     """Jobs go by their names, or else by their positions from 1."""
     if problem.names is None:
         return list(map(str, (jobs + 1).tolist()))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -85,9 +86,13 @@ class Schedule:
     makespan
         The last finish.
     changeover
-        What all the changeovers cost.
+        What all the changeovers and cleans cost.
     bound
         No plan does better on the first aim: the lateness, the makespan, or the priced total.
+    cleaned
+        By job index, whether the line is cleaned before the job.
+    changeover_start
+        By job index, when the stop before the job begins: its changeover, and any clean.
     """
 
     orders: tuple[Ints, ...]
@@ -97,6 +102,22 @@ class Schedule:
     makespan: Number
     changeover: Number
     bound: Number
+    cleaned: Array = None  # type: ignore[assignment]
+    changeover_start: Array = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        """By default nothing is cleaned, and each changeover follows the job before at once."""
+        if self.cleaned is None:
+            object.__setattr__(self, "cleaned", np.zeros(np.shape(self.finish), dtype=bool))
+        if self.changeover_start is None:
+            starts = np.zeros_like(self.finish)
+            for order in self.orders:
+                starts[order[1:]] = np.asarray(self.finish)[order[:-1]]
+            object.__setattr__(self, "changeover_start", starts)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # A pickle of an earlier release lacks those fields.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

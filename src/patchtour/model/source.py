@@ -2,10 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from patchtour.model.workload.shift_calendar import ShiftCalendar
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +40,6 @@ class Source:
     files: tuple[str, ...] = ()
     """The names of the files that were read."""
     lines: tuple["LineSource", ...] = ()
-    calendar: "ShiftCalendar | None" = None
-    """What turns a workload's times into dates."""
     time_unit: str | None = None
 
 

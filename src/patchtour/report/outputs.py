@@ -51,8 +51,14 @@ def write(path: Path, summary: AnySummary) -> bool:
 def check_fits(path: Path, problem: Problem | Workload) -> None:
     if path.suffix.lower() == ".xlsx" and len(problem) >= _SHEET_ROWS:
         raise InputError(f"{path}: a sheet holds {_SHEET_ROWS - 1:,} jobs, not {len(problem):,}. Use .csv.")
-    if path.suffix.lower() == ".tour" and isinstance(problem, Workload) and len(problem._lines) > 1:
-        raise InputError(f"{path}: a tour is for one line, and there are {len(problem._lines)}.")
+    if (
+        path.suffix.lower() == ".tour"
+        and isinstance(problem, Workload)
+        and len(problem._changeovers_by_line) > 1
+    ):
+        raise InputError(
+            f"{path}: a tour is for one line, and there are {len(problem._changeovers_by_line)}."
+        )
 
 
 def _csv(file: BinaryIO, summary: AnySummary, _: Path) -> None:

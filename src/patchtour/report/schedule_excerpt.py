@@ -13,7 +13,7 @@ from patchtour.report.wording import aligned
 def late_orders(figures: ScheduleFigures, most: int) -> Excerpt:
     jobs, workload = figures.late_jobs[:most], figures.workload
     columns = figures.naming_columns(jobs)
-    if len(workload._lines) > 1:
+    if len(workload._changeovers_by_line) > 1:
         columns.append(figures.added_columns(jobs)[0])
     columns += [
         ("Due", _shown(figures.due(jobs))),

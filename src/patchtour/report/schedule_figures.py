@@ -21,7 +21,7 @@ class ScheduleFigures:
         for line, order in enumerate(schedule.orders):
             legs, time[order] = scaled.legs(line, order)
             self.line[order], cost[order] = line, legs[: len(order)]
-        finish, per_time = scaled.finishes(schedule.orders)[0], float(scaled.scales.time)
+        finish, per_time = workload._timeline(schedule.orders).finish, float(scaled.scales.time)
         self._run, self._setup, self._finish = scaled.run[self.line, np.arange(len(workload))], time, finish
         self.cost = _unscaled(cost, float(scaled.scales.cost))
         self.setup = _unscaled(time, per_time)
@@ -43,7 +43,7 @@ class ScheduleFigures:
     @cached_property
     def spans(self) -> tuple[Array, Array]:
         """Each job's start and finish: as moments if there is a calendar, and else as times."""
-        calendar, schedule = self.workload.source.calendar, self.schedule
+        calendar, schedule = self.workload.calendar, self.schedule
         if calendar is None:
             return schedule.start, schedule.finish
         start = calendar.moments(schedule.start)
@@ -52,7 +52,7 @@ class ScheduleFigures:
 
     def due(self, jobs: Ints) -> Array:
         """Likewise. A job that has none gets its finish."""
-        calendar, due = self.workload.source.calendar, self.workload.due[jobs]
+        calendar, due = self.workload.calendar, self.workload.due[jobs]
         return (
             due
             if calendar is None
@@ -61,7 +61,7 @@ class ScheduleFigures:
 
     def added_columns(self, jobs: Ints, *, typed: bool = False) -> list[Column]:
         """What the plan adds beside these jobs. With `typed`, for a workbook, moments are not text."""
-        names = self.workload._line_names
+        names = self.workload.line_names
         start, finish = (_cells(times[jobs], typed) for times in self.spans)
         columns: list[Column] = [
             ("Line", [names[line] for line in self.line[jobs].tolist()]),
@@ -80,7 +80,9 @@ class ScheduleFigures:
         if not getattr(workload._jobs, "attributes", ()):
             return None
         texts = np.full(len(workload), "", dtype=object)
-        for at, (line, order) in enumerate(zip(workload._lines, self.schedule.orders, strict=True)):
+        for at, (line, order) in enumerate(
+            zip(workload._changeovers_by_line, self.schedule.orders, strict=True)
+        ):
             if len(order) and isinstance(line.costs, Changeovers):
                 now = workload.source.lines[at].on_line_row if workload.source.lines else None
                 texts[order] = AttributeChanges(line.costs, order, now).texts()[:-1]
@@ -94,7 +96,7 @@ class ScheduleFigures:
             for times in (self._run, self._setup)
         )
         return [
-            ("Line", self.workload._line_names),
+            ("Line", self.workload.line_names),
             ("Orders", np.array(list(map(len, self.schedule.orders)))),
             ("Running", _unscaled(run, per_time)),
             ("Changeover", _unscaled(setup, per_time)),

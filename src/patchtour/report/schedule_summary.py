@@ -44,11 +44,11 @@ class ScheduleSummary:
         jobs = counted(len(problem), "furnace job" if isinstance(problem._jobs, Furnace) else "job")
         if source.products is not None:
             jobs = f"{counted(len(problem), 'order')} of {counted(len(set(source.products)), 'product')}"
-        parts = [f"{jobs} on {counted(len(problem._lines), 'line')}"]
+        parts = [f"{jobs} on {counted(len(problem._changeovers_by_line), 'line')}"]
         if len(source.lines) == 1 and source.lines[0].on_line is not None:
             parts.append(f"with {source.lines[0].on_line} now on the line")
-        if source.calendar is not None:
-            parts.append(f"from {source.calendar.start:%a %Y-%m-%d %H:%M}")
+        if problem.calendar is not None:
+            parts.append(f"from {problem.calendar.start:%a %Y-%m-%d %H:%M}")
         for place, job in ("first", problem.first), ("last", problem.last):
             parts += [] if job is None else [f"{job_names(problem, np.array([job]))[0]} {place}"]
         return ", ".join(parts)
@@ -75,7 +75,7 @@ class ScheduleSummary:
         lateness = [(self._lateness_name, self.lapse(schedule.lateness))] * bool(schedule.lateness)
         changeover = [("Total changeover", self.amount(schedule.changeover))]
         end = self.lapse(schedule.makespan)
-        if problem.source.calendar is not None:
+        if problem.calendar is not None:
             end = (
                 f"{to_the_minute(figures.spans[1].max()).item():%a %Y-%m-%d %H:%M}, after {end} of working "
                 "time"
@@ -100,10 +100,10 @@ class ScheduleSummary:
     def listed(self) -> Schedule | None:
         """That of the order as listed, on one line and where it keeps the rules."""
         problem = self.problem
-        if len(problem._lines) > 1:
+        if len(problem._changeovers_by_line) > 1:
             return None
-        orders = [problem._lines[0].costs._as_listed()]
-        return None if isinstance(problem._scaled.assess(orders), str) else problem.schedule(orders)
+        orders = [problem._changeovers_by_line[0].costs._as_listed()]
+        return problem.schedule(orders) if problem._timeline(orders).is_allowed else None
 
     @property
     def share(self) -> str | None:
@@ -116,8 +116,10 @@ class ScheduleSummary:
     @property
     def comparison(self) -> str | None:
         problem, listed, planned = self.problem, self.listed, self.schedule
-        if listed is None and len(problem._lines) == 1:
-            fault = problem._scaled.assess([problem._lines[0].costs._as_listed()])
+        if listed is None and len(problem._changeovers_by_line) == 1:
+            fault = next(
+                problem._timeline([problem._changeovers_by_line[0].costs._as_listed()]).faults()
+            ).words
             if problem.names is None:  # The reason would count the jobs from 0.
                 return "The order as listed cannot be run."
             return f"The order as listed cannot be run: {str(fault).replace('the plan', 'it')}."

@@ -86,8 +86,8 @@ def solve(
         from patchtour.solver.workloads import solve_workload
         from patchtour.solver.workloads.incumbent import PlanIncumbent
 
-        plans = PlanIncumbent(problem, clock, progress, float(gap))
-        return _until_stopped(plans, lambda: solve_workload(plans, from_plan, method, int(seed), threads))
+        plans = PlanIncumbent(problem, clock, method, progress, float(gap))
+        return _until_stopped(plans, lambda: solve_workload(plans, from_plan, int(seed), threads))
     orders = OrderIncumbent(
         problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress, float(gap)
     )

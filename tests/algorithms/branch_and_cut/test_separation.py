@@ -85,21 +85,35 @@ def test_tight_sets_are_nearly_tight_and_hold_the_heavy_arcs_and_the_given_rows(
             assert len(nodes) - 1 - flow[np.ix_(nodes, nodes)].sum() < MOST_SLACK + 1e-9, seed
 
 
-@pytest.mark.parametrize("symmetric", [False, True])
-@pytest.mark.parametrize("families", [np.arange(7), np.array([0, 1, 1, 2, 3, 3, 4])], ids=["plain", "twins"])
+def two_triangles(random, families):
+    """Half of each of two triangles, joined by three whole paths. A blend of random covers is seldom so."""
+    flow, nodes = np.zeros((families.max() + 1,) * 2), random.permutation(families)
+    for triangle in nodes[:3], nodes[3:6]:
+        np.add.at(flow, (triangle, np.roll(triangle, 1)), 0.5)
+    np.add.at(flow, (nodes[[0, 1, 2, 6]], nodes[[3, 4, 6, 5]]), 1)
+    return flow
+
+
+@pytest.mark.parametrize(
+    ("families", "symmetric"),
+    [(range(7), False), ([0, 1, 1, 2, 3, 3, 4], False), (range(7), True), ([0, 1, 1, 2, 3, 4, 5], True)],
+    ids=["plain", "twins", "symmetric", "symmetric twins"],
+)
 def test_half_sums_cut_off_the_point_and_no_tour(families, symmetric):
-    network, found = network_of(families, symmetric), set()
+    network, found = network_of(families := np.array(families), symmetric), set()
     count = len(network)
     sets = packed(
         [within(nodes, network.sizes) for size in (1, 2, 3) for nodes in combinations(range(count), size)]
     )
     for seed in range(300):
-        support = support_of(blend(np.random.default_rng(seed), families, 2), symmetric)
+        random = np.random.default_rng(seed)
+        flow = two_triangles(random, families) if symmetric else blend(random, families, 2)
+        support = support_of(flow, symmetric)
         if (counts(sets, support, count) <= sets.limits + 1e-9).all():
             rows = half_sums(network, support, sets, 5, 0.05)
             assert all(counts(packed(rows), support, count) > packed(rows).limits + 0.04), seed
             found.update(rows)
-    assert found or symmetric
+    assert found
     cuts = packed(list(found))
     for rest in permutations(families[1:]):
         tails = np.array([0, *rest])

@@ -7,12 +7,13 @@ from workloads import few_products, optimum, tiny
 import patchtour as pt
 from benchmarks.weeks import made_week
 from patchtour.algorithms.scheduling import construction, period_flows, relaxations
+from patchtour.algorithms.scheduling.decision import deadlines_within
 from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
-from patchtour.algorithms.scheduling.memetic import timetable
 from patchtour.algorithms.scheduling.memetic.annealing import Annealer
 from patchtour.algorithms.scheduling.memetic.neighbours import plant_of
 from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
-from patchtour.model.workload.decision import deadlines_within
+from patchtour.algorithms.scheduling.tabulated import Tabulated
+from patchtour.model.workload.timeline import Choices, Timeline
 
 
 def solved(seeds):
@@ -21,9 +22,9 @@ def solved(seeds):
         random, lines = np.random.default_rng(seed), 1 + seed % 3
         workload, plain = few_products(random, 6) if seed % 5 == 0 else tiny(random, lines, 7 - lines)
         if (best := optimum(plain)) is not None:
-            aims = workload._scaled.assess(pt.solve(workload).schedule.orders)
+            aims = workload._timeline(pt.solve(workload).schedule.orders).aims
             assert workload._scaled.values(aims) == pytest.approx(best)
-            yield workload._scaled, aims
+            yield Tabulated(workload._scaled), aims
 
 
 def test_no_bound_is_above_the_optimum(monkeypatch):
@@ -48,7 +49,7 @@ def test_no_bound_is_above_the_optimum(monkeypatch):
 
 def test_the_first_changeover_of_a_line_is_not_counted_in_the_makespan():
     workload = pt.Workload([[0, 10, 11], [10, 0, 10], [10, 10, 0]], 1, objective="makespan")
-    assert relaxations.Capacity(workload._scaled).least_makespan() == 23
+    assert relaxations.Capacity(Tabulated(workload._scaled)).least_makespan() == 23
 
 
 def test_local_search_alone_finds_tiny_optima():
@@ -58,7 +59,7 @@ def test_local_search_alone_finds_tiny_optima():
         for _ in range(150):
             next(population.steps)
             if (plan := population.plan_better_than(None)) is not None and (
-                aims := scaled.assess(plan)
+                aims := Timeline(scaled, plan).aims
             ) == best:
                 found += 1
                 break
@@ -69,23 +70,22 @@ def test_local_search_alone_finds_tiny_optima():
 @pytest.mark.parametrize(("products", "lines"), [(500, 1), (8, 1), (8, 3)])
 def test_at_no_temperature_no_move_adds_energy(products, lines):
     """A move that was priced too low would. The energy is recomputed from the plan each time."""
-    scaled = made_week(50, products, 0, lines=lines, load=0.9, messy=True).workload()._scaled
+    scaled = Tabulated(made_week(50, products, 0, lines=lines, load=0.9, messy=True).workload()._scaled)
     annealer, start = (
         Annealer(scaled, plant_of(scaled), np.random.default_rng(0)),
         next(construction.first_plans(scaled)),
     )
     annealer._load(start)
     table, energies = annealer._table, []
-    table.settings[timetable.TEMPERATURE] = 1e-9
+    table.settings["temperature"] = 1e-9
     annealer._set_rates(1)
     for _ in range(1500):
         annealer._move(5)
-        orders = [
-            table.order[line, 1:end, timetable.JOB].astype(np.int64) for line, end in enumerate(table.ends)
-        ]
-        lateness, changeover = scaled.assess(orders)
+        orders = [table.order["job"][line, 1:end].astype(np.int64) for line, end in enumerate(table.ends)]
+        lateness, changeover = Timeline(scaled, Choices(orders)).aims
         energies.append(changeover + annealer._per_weight(1) * lateness)
-        held = table.at[range(lines), table.ends][:, [timetable.COST, timetable.PENALTY]].sum()
+        at_the_ends = table.sums[range(lines), table.ends]
+        held = at_the_ends["cost"].sum() + at_the_ends["penalty"].sum()
         assert held == pytest.approx(energies[-1])
     assert np.diff(energies).max() < 1e-6
     assert energies[-1] < 0.8 * energies[0]

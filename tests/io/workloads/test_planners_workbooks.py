@@ -92,7 +92,7 @@ def plant(saved):
 )
 def test_the_same_plant(plant, changes):
     workload = plant(changes)
-    assert (workload.names, workload._line_names) == (("A", "B"), ["L1", "L2"])
+    assert (workload.names, workload.line_names) == (("A", "B"), ["L1", "L2"])
     assert (workload.run.tolist(), workload.due.tolist(), workload.weight.tolist()) == (
         RUN,
         [100, 200],

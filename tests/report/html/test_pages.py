@@ -174,10 +174,8 @@ def test_degenerate_problems_draw_without_error(visit, problem):
 def test_a_gantt_chart_shows_every_line_and_what_is_late(visit, orders, lines, has_calendar):
     week = made_week(orders, 30, 0, lines=lines, load=1.1)
     workload, options = week.workload(), pt.io.Options(start="2027-01-04", shifts="Mon-Fri 6-22")
-    calendar = calendar_of(options, 60) if has_calendar else None
-    workload.source = replace(
-        workload.source, products=[f"P{each}" for each in week.products], calendar=calendar
-    )
+    workload.calendar = calendar_of(options, 60) if has_calendar else None
+    workload.source = replace(workload.source, products=[f"P{each}" for each in week.products])
     summary = ScheduleSummary(workload, pt.solve(workload, time_limit=0))
     page, late = visit(html := schedule_page(summary)), len(summary.figures.late_jobs)
     assert page.inner_text("h1").startswith(f"{late:,} of {orders:,} orders")

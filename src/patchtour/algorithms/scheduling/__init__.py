@@ -1,11 +1,13 @@
 """Methods for a workload: jobs with times, on one line or several.
 
-`PlanPopulation` improves the best of `first_plans` by a memetic search, whose runs are simulated annealing or
-descents, with exchanges of stretches and with ruin and recreate. `BeamSearch` answers a `DecisionInstance` by
-dynamic programming over the set of jobs done and the last one, as a beam that widens until it is exhaustive
-(Kuroiwa and Beck, 2023). It is pruned by time windows, by paths through the products that are left, and by
-the Lagrangian ng-walk relaxation (Baldacci, Mingozzi and Roberti, 2012). It takes exponential time at worst,
-in bounded memory. `relaxations` and `period_flows` bound the workloads that it does not prove.
+| Module | Its job |
+|---|---|
+| `tabulated`, `timing` | The workload as arrays, and a job's finish as kernels work it out |
+| `construction`, `insertion` | First plans, and new jobs put into an earlier plan |
+| `memetic` | Local search: a population of plans, improved by simulated annealing |
+| `decision`, `dynamic_program` | Is there a better plan? The answer "no" is a proof |
+| `enumeration` | The same question for a few jobs that share a crew |
+| `relaxations`, `period_flows` | Lower bounds for the workloads that are not proven |
 
 Each is imported from its own module, so that a solve loads only the methods that it runs.
 """

@@ -16,8 +16,8 @@ import numpy as np
 
 from patchtour.algorithms.scheduling import relaxations
 from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.model.workload.scaled import ScaledWorkload
 from patchtour.runtime.highs import new_program, run_slice
 
 _MOST_PERIODS = 7
@@ -30,7 +30,7 @@ _PIVOTS_AT_ONCE = 400
 class PeriodFlows:
     """Variables are by pool of lines and by period. Times are shares of the last deadline."""
 
-    def __init__(self, scaled: ScaledWorkload, deadline: Ints) -> None:
+    def __init__(self, scaled: Tabulated, deadline: Ints) -> None:
         self.bound: float = 0
         self._costs: list[Array] = []
         self._uppers: list[Array] = []
@@ -66,7 +66,8 @@ class PeriodFlows:
                 if end < scaled.horizon:
                     so_far = pool, slice(period + 1)
                     used = [(self._arcs[so_far], times[pool]), (self._made[so_far], lot_run[pool])]
-                    self._add(used, -math.inf, max(end, 0) * float(weights[members].sum()) + 1e-9)
+                    worked = np.maximum([scaled.lines[line].hours.worked(end) for line in members], 0)
+                    self._add(used, -math.inf, float(worked @ weights[members]) + 1e-9)
         for lot in range(len(lot_period)):
             self._add([(self._made[:, :, lot], 1)], 1, 1)
 
@@ -193,9 +194,10 @@ def _lots(product: Ints, period: Ints, runs: Array) -> tuple[Ints, Ints, Array]:
     )
 
 
-def _pooled(scaled: ScaledWorkload, lines: list[int], weights: Array) -> tuple[Array, Array, Array]:
+def _pooled(scaled: Tabulated, lines: list[int], weights: Array) -> tuple[Array, Array, Array]:
     """The least costs and times between products by any way round, and the least runs, on these lines."""
-    cost, time, row, column, product = scaled.tables
+    cost, time, row, column = scaled.tables
+    product = scaled.product
     samples = np.unique(product, return_index=True)[1]
     cells, weights = (row[lines][:, np.append(samples, scaled.size), None], column[samples]), weights[lines]
     runs = np.where(scaled.run[lines] == FORBIDDEN, np.inf, scaled.run[lines] * weights[:, None]).min(axis=0)

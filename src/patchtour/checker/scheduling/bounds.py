@@ -3,6 +3,7 @@
 import numpy as np
 
 from patchtour.checker.rejected import integers, require
+from patchtour.checker.scheduling.questions import Question
 from patchtour.checker.scheduling.windows import Implied
 from patchtour.model.certificates.scheduling import (
     LONGEST_LEG,
@@ -13,10 +14,10 @@ from patchtour.model.certificates.scheduling import (
     DynamicProgram,
 )
 from patchtour.model.numbers import CEILING, Array, Ints
-from patchtour.model.workload.decision import DecisionInstance
 
 NO_WAY = 2**58
 """A walk that cannot be completed."""
+_CELLS_AT_ONCE = 1 << 21
 
 
 class PathBound:
@@ -26,14 +27,12 @@ class PathBound:
     way between groups, and enters each once, costs no more than the plan does.
     """
 
-    def __init__(
-        self, instance: DecisionInstance, known: Implied, cost: Ints, leaving: Ints, groups: Ints
-    ) -> None:
-        size, room = instance.size, CEILING // (4 * (instance.size + instance.lines))
+    def __init__(self, question: Question, known: Implied, cost: Ints, leaving: Ints, groups: Ints) -> None:
+        size, room = question.size, CEILING // (4 * (question.size + question.lines))
         self.leaving = np.append(integers(leaving, "prices", -room, room, size), 0)
         self.groups = integers(groups, "groups", 0, 24, size)
         count = int(self.groups.max()) + 1
-        require(instance.lines * count << count <= MOST_GROUP_SETS, "there are too many groups")
+        require(question.lines * count << count <= MOST_GROUP_SETS, "there are too many groups")
         reduced = np.where(known.live, cost - self.leaving[:, None], CEILING)
         entering = reduced[:, :, :size].min(axis=(0, 1)).clip(max=room)
         self.prices = self.leaving[:size] + entering
@@ -41,10 +40,10 @@ class PathBound:
         members = [np.flatnonzero(self.groups == group) for group in range(count)]
         sets = np.arange(1 << count)
         sizes = sum(sets >> group & 1 for group in range(count))
-        self.table = np.empty((instance.lines + 1, count + 1, 1 << count), dtype=np.int64)
+        self.table = np.empty((question.lines + 1, count + 1, 1 << count), dtype=np.int64)
         """By line, the group that it is in or else its start, and the set of groups that are left."""
         self.table[-1] = np.where(sets, CEILING, 0)
-        for line in reversed(range(instance.lines)):
+        for line in reversed(range(question.lines)):
             into = np.array([reduced[line][:, jobs].min(axis=1, initial=CEILING) for jobs in members]).T
             between = np.array([*(into[jobs].min(axis=0, initial=CEILING) for jobs in members), into[size]])
             between[range(count), range(count)] = 0
@@ -70,8 +69,8 @@ class WalkBound:
     and does not repeat those. Every plan is such a walk on each line, and earns every price once.
     """
 
-    def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
-        size = instance.size
+    def __init__(self, question: Question, known: Implied, certificate: DynamicProgram) -> None:
+        size = question.size
         self.step = int(integers([certificate.step], "periods", 1, CEILING)[0])
         self.shift = int(integers([certificate.shift], "shifts", -20, 60)[0])
         self.prices = integers(certificate.prices, "prices", -LONGEST_LEG, LONGEST_LEG, size)
@@ -87,9 +86,9 @@ class WalkBound:
         self.offset = widths.cumsum().reshape(widths.shape) - widths - self.low
         self.table = np.full((widths.sum(), 1 << self.bits), NO_WAY)
         """At `offset[line, job] + period`, by memory: the least that the rest of a walk adds."""
-        self._instance, self._known, self._widths = instance, known, widths
-        self._legs = self._in_unit(np.where(known.live, instance.cost, 0) * instance.cost_leads)
-        starts = [self._fill(line) for line in range(instance.lines)]
+        self._question, self._known, self._widths = question, known, widths
+        self._legs = self._in_unit(np.where(known.live, question.cost, 0) * question.cost_leads)
+        starts = [self._fill(line) for line in range(question.lines)]
         self.from_start = np.append(np.cumsum(starts[::-1])[::-1], 0)
         """What the lines from each one on add at least."""
 
@@ -113,52 +112,60 @@ class WalkBound:
 
     def _arrivals(self, line: int, period: int, tails: Ints, heads: Ints) -> tuple[Array, Ints, Ints]:
         """Which of these arcs are in time; and for those, what they add and the rows that they lead to."""
-        instance, known = self._instance, self._known
+        question, known = self._question, self._known
         arrival = np.maximum(
             period + known.lapse[line, tails, heads] // self.step,
             known.ready[line, tails, heads] // self.step,
         )
-        in_time = arrival <= self._high[heads]
+        in_time = arrival <= self._high[line, heads]
         tails, heads, arrival = tails[in_time], heads[in_time], arrival[in_time]
         added = self._legs[line, tails, heads] - self.prices[heads]
-        if instance.weight.any():
-            finish = np.maximum(arrival * self.step, known.earliest[line, heads])
-            added += self._in_unit(instance.weight[heads] * np.maximum(finish - instance.due[heads], 0))
+        if question.weight.any():
+            finish = question.hours[line].moment(np.maximum(arrival * self.step, known.earliest[line, heads]))
+            added += self._in_unit(question.weight[heads] * np.maximum(finish - question.due[heads], 0))
         return in_time, added, self.offset[line, heads] + arrival
 
     def _fill(self, line: int) -> int:
-        size, live, used = self._instance.size, self._known.live[line], self._widths[line] > 0
+        size, live, used = self._question.size, self._known.live[line], self._widths[line] > 0
         tails, heads = np.nonzero(live[:size, :size] & used & used[:, None])
         onward, barred = self._memories(tails, heads)
         depends = barred.any(axis=1) | (onward != onward[:, :1]).any(axis=1)
         instant = self._known.lapse[line, tails, heads] < self.step
         passes = 1 + _longest_run(size, tails[instant], heads[instant])
         closing = np.where(live[:size, size], self._legs[line, :size, size], NO_WAY)
-        low, high = self.low[line], np.where(used, self._high, -1)
+        low, high = self.low[line], np.where(used, self._high[line], -1)
+        require((high - low).max() < MOST_PERIODS, "the relaxation has too many periods")
         periods = np.unique(np.concatenate([np.arange(low[job], high[job] + 1) for job in range(size)]))
         require(
-            len(periods) * passes * self._instance.lines <= MOST_PERIODS,
+            len(periods) * passes * self._question.lines <= MOST_PERIODS,
             "the relaxation has too many periods",
         )
         for period in periods[::-1].tolist():
             is_open = (low <= period) & (period <= high)
             self.table[self.offset[line, is_open] + period] = closing[is_open, None]
             for done in range(passes):
-                for by_memory in False, True:
-                    arcs = np.flatnonzero(is_open[tails] & (depends == by_memory) & (instant | (not done)))
-                    in_time, added, rows = self._arrivals(line, period, tails[arcs], heads[arcs])
-                    if len(arcs := arcs[in_time]):
-                        columns = slice(None if by_memory else 1)
-                        rest = self.table[rows[:, None], onward[arcs, columns]]
-                        values = np.where(
-                            barred[arcs, columns] | (rest == NO_WAY), NO_WAY, rest + added[:, None]
-                        )
-                        firsts = np.flatnonzero(np.diff(tails[arcs], prepend=-1))
-                        own = self.offset[line, tails[arcs[firsts]]] + period
-                        self.table[own] = np.minimum(self.table[own], np.minimum.reduceat(values, firsts))
+                # Later passes only follow the arcs that may stay within the period.
+                is_taken = is_open[tails] & instant if done else is_open[tails]
+                for columns, is_of_kind in (slice(1), ~depends), (slice(None), depends):
+                    arcs = np.flatnonzero(is_taken & is_of_kind)
+                    at_once = _CELLS_AT_ONCE >> self.bits
+                    for some in (arcs[low : low + at_once] for low in range(0, len(arcs), at_once)):
+                        memories = onward[some, columns], barred[some, columns]
+                        self._follow(line, period, tails[some], heads[some], *memories)
         heads = np.flatnonzero(live[size, :size] & used)
         _, added, rows = self._arrivals(line, 0, np.full(len(heads), size), heads)
         return int((added + self.table[rows, 0]).min(initial=0))
+
+    def _follow(self, line: int, period: int, tails: Ints, heads: Ints, onward: Array, barred: Array) -> None:
+        """Lower the table at the tails of some arcs, which are sorted by their tails."""
+        in_time, added, rows = self._arrivals(line, period, tails, heads)
+        if not in_time.any():
+            return
+        tails, rest = tails[in_time], self.table[rows[:, None], onward[in_time]]
+        values = np.where(barred[in_time] | (rest == NO_WAY), NO_WAY, rest + added[:, None])
+        firsts = np.flatnonzero(np.diff(tails, prepend=-1))
+        own = self.offset[line, tails[firsts]] + period
+        self.table[own] = np.minimum(self.table[own], np.minimum.reduceat(values, firsts))
 
     def _memories(self, tails: Ints, heads: Ints) -> tuple[Array, Array]:
         """For each arc and memory at its tail: the memory at its head, and whether it repeats a job."""

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from patchtour.checker.rejected import integers, require
+from patchtour.checker.scheduling.questions import Question
 from patchtour.checker.scheduling.windows import Implied
 from patchtour.model.certificates.scheduling import DEAREST_CUT, MOST_CUTS, DynamicProgram
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.model.workload.decision import DecisionInstance
 
 
 class CheckedPassages(NamedTuple):
@@ -48,12 +48,13 @@ def passages(before: Array, sets: Ints, ends: Ints, count: int) -> CheckedPassag
 
 
 class Crossings:
-    def __init__(self, instance: DecisionInstance, known: Implied, certificate: DynamicProgram) -> None:
+    def __init__(self, question: Question, known: Implied, certificate: DynamicProgram) -> None:
         self._prices = integers(certificate.cut_prices, "prices", 0, DEAREST_CUT)
-        require(len(self._prices) <= MOST_CUTS * (instance.lines == 1), "there are too many cuts")
+        self.count = len(self._prices)
+        require(self.count <= (MOST_CUTS if question.lines == 1 else 0), "there are too many cuts")
         cuts = passages(known.before, certificate.cut_sets, certificate.cut_ends, len(self._prices))
         taken_off = (cuts.tails.T * self._prices) @ cuts.heads
-        self.cost = np.where(instance.cost == FORBIDDEN, FORBIDDEN, instance.cost - taken_off)
+        self.cost = np.where(question.cost == FORBIDDEN, FORBIDDEN, question.cost - taken_off)
         """What the bound by paths takes a changeover to cost."""
         self._inside = cuts.inside
         self._earlier, self._later = cuts.earlier.T.astype(np.float32), cuts.later.T.astype(np.float32)

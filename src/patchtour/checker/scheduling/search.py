@@ -1,292 +1,236 @@
-"""A plain layered search for a plan of a `DecisionInstance`.
+"""A plain search for a plan that answers a `Question`, in layers of partial plans.
 
-A *label* is a partial plan: the jobs done, the line that is being filled, its last job, the time and the
-value so far. A step adds a job or ends the line. A label is dropped only if no plan below the cutoff can
-follow from it, or if another with the same jobs, line and class of last job is no later and no dearer.
+A step adds a job to the line that is being filled, or ends that line. A label is dropped only if no plan
+below the cutoff can follow from it, or if another one dominates it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from patchtour.checker.rejected import Rejected, integers, require
 from patchtour.checker.scheduling.bounds import NO_WAY, PathBound, WalkBound
 from patchtour.checker.scheduling.crossings import Crossings
-from patchtour.checker.scheduling.windows import MOST_SPEED, exchangeable, implied, interchangeable
+from patchtour.checker.scheduling.deadlines import TimeLeft
+from patchtour.checker.scheduling.labels import PartialPlans, joined, packed, undominated, within
+from patchtour.checker.scheduling.questions import Question
+from patchtour.checker.scheduling.windows import exchangeable, implied, interchangeable
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.scheduling import DynamicProgram
-from patchtour.model.numbers import CEILING, Array, Ints
-from patchtour.model.workload.decision import DecisionInstance
+from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints
 
+LAYER_BYTES = 128_000_000
+"""A certificate that needs a larger layer is rejected. The solver's own layers take at most 90 MB."""
 _MOST_LABELS = 2**31
 _CELLS_AT_ONCE = 1 << 19
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-class PartialPlans(NamedTuple):
-    done: Array
-    """A bit for each job, in words of 64."""
-    line: Ints
-    job: Ints
-    time: Ints
-    lateness: Ints
-    cost: Ints
-
-    def at(self, rows: Array | slice) -> "PartialPlans":
-        return PartialPlans(*(field[rows] for field in self))
-
-
-def refute(instance: DecisionInstance, certificate: Certificate | None) -> None:
-    """Raise unless the instance has no plan."""
+def refute(question: Question, certificate: Certificate | None) -> None:
+    """Raise unless the answer to the question is no."""
     if not isinstance(certificate, DynamicProgram):
         raise Rejected("there is no certificate for what it claims")
     allowed = int(integers([certificate.labels], "limits", 0, _MOST_LABELS)[0])
-    instance = instance.finer(int(integers([certificate.scale], "scales", 1, instance.largest_scale)[0]))
-    search = Replay(instance, certificate)
-    zero = np.zeros(1, dtype=np.int64)
-    labels = PartialPlans(
-        _packed(np.zeros((1, instance.size), dtype=bool)), zero, zero + instance.size, zero, zero, zero
-    )
-    at_once = _CELLS_AT_ONCE // instance.size
-    for _ in range(instance.size + instance.lines):
-        parts = [
-            part
-            for low in range(0, len(labels.time), at_once)
-            for part in search.extended(labels.at(slice(low, low + at_once)))
-        ]
-        if not sum(len(part.time) for part in parts):
+    scale = int(integers([certificate.scale], "scales", 1, question.largest_scale)[0])
+    search = Replay(question.finer(scale), certificate)
+    labels = search.empty_plan()
+    for _ in range(question.size + question.lines):
+        labels = search.next_layer(labels)
+        if not len(labels.job):
             return
-        labels = search.undominated(PartialPlans(*map(np.concatenate, zip(*parts, strict=True))))
-        allowed -= len(labels.time)
+        allowed -= len(labels.job)
         require(allowed >= 0, "the certificate does not rule out another plan within the work that it states")
     raise Rejected("there is a plan that the certificate says there is not")
 
 
+class _Parents(NamedTuple):
+    """Some labels, and sums over the jobs that each has left."""
+
+    labels: PartialPlans
+    left: Array
+    """A flag for each job."""
+    groups: Ints
+    """A bit for each group that has a job left."""
+    path_prices: Ints
+    walk_prices: Ints
+
+
 class Replay:
-    def __init__(self, instance: DecisionInstance, certificate: DynamicProgram) -> None:
-        size = instance.size
-        self._instance, self._known = instance, (known := implied(instance))
-        self._speeds = integers(certificate.speeds, "speeds", 1, MOST_SPEED, instance.lines)
-        require(
-            int(self._speeds.sum()) * int(abs(instance.deadline).max()) <= 2 * CEILING,
-            "the speeds could overflow",
-        )
-        self._crossings = Crossings(instance, known, certificate)
+    def __init__(self, question: Question, certificate: DynamicProgram) -> None:
+        self._question = question
+        self._known = known = implied(question)
+        self._crossings = Crossings(question, known, certificate)
         self._paths = PathBound(
-            instance, known, self._crossings.cost, certificate.leaving, certificate.groups
+            question, known, self._crossings.cost, certificate.leaving, certificate.groups
         )
+        self._time_left = TimeLeft(question, known, certificate.speeds, self._paths.groups)
+        has_walks = integers([certificate.step], "periods", 0, CEILING)[0] > 0
+        self._walks = WalkBound(question, known, certificate) if has_walks else None
+
+        self._own_bit = packed(np.eye(question.size, dtype=bool))
+        self._predecessors = packed(known.before.T)
+        self._sooner_twins = packed(exchangeable(question).T)
         groups = self._paths.groups
-        self._milestones, self._is_due = (part[: None if groups.any() else 0] for part in instance.milestones)
-        if len(self._milestones):
-            self._times = PathBound(instance, known, known.lapse, 0 * groups, groups)
-        self._walks = (
-            WalkBound(instance, known, certificate)
-            if integers([certificate.step], "periods", 0, CEILING)[0]
-            else None
-        )
-        self._own_bit, self._earlier = _packed(np.eye(size, dtype=bool)), _packed(known.before.T)
-        self._sooner_twins = _packed(exchangeable(instance).T)
-        self._members = _packed(self._paths.groups == np.arange(self._paths.groups.max() + 1)[:, None])
-        self._product = np.append(interchangeable(instance), -1)
-        # The least work that each job needs on the lines from each one on.
-        room = CEILING // (size + 1)
-        least = np.where(known.live, known.lapse, room)[:, :, :size].min(axis=1).clip(max=room // MOST_SPEED)
-        possible = known.live[:, :, :size].any(axis=1)
-        self._work = np.minimum.accumulate(np.where(possible, least * self._speeds[:, None], room)[::-1])[
-            ::-1
-        ]
-        self._by_deadline = known.latest.argsort()
-        # On one line: for each job, the others by the time from which they are out of its reach.
-        reach = known.latest - known.shortest if instance.lines == 1 else np.full((size, size), CEILING)
-        np.fill_diagonal(reach, CEILING)
-        order = reach.argsort(axis=1)
-        self._reach = np.take_along_axis(reach, order, axis=1)
-        self._out_of_reach = np.bitwise_or.accumulate(self._own_bit[order], axis=1)
+        self._members = packed(groups == np.arange(groups.max() + 1)[:, None])
+        self._class = np.append(interchangeable(question), -1)
+        # One more line stands for the end of the plan.
+        self._starts = np.array([*(hours.start for hours in question.hours), 0])
+        self._since_clean = np.array([each.since if each else 0 for each in (*question.cleaning, None)])
 
-    def extended(self, labels: PartialPlans) -> list[PartialPlans]:
-        """The labels that follow from these, and that no bound rules out."""
-        instance, known, size = self._instance, self._known, self._instance.size
-        left = ~np.unpackbits(labels.done.view(np.uint8), axis=1, count=size, bitorder="little").view(bool)
-        fits = self._has_capacity(labels, left)
+    def empty_plan(self) -> PartialPlans:
+        size, zero = self._question.size, np.zeros(1, dtype=np.int64)
+        done = packed(np.zeros((1, size), dtype=bool))
+        return PartialPlans(done, zero, zero + size, self._starts[:1], self._since_clean[:1], zero, zero)
+
+    def next_layer(self, labels: PartialPlans) -> PartialPlans:
+        at_once = _CELLS_AT_ONCE // max(self._question.size, self._crossings.count // 4)
+        parts: list[PartialPlans] = []
+        unsifted = 0
+        for low in range(0, len(labels.job), at_once):
+            parents = self._parents(labels.at(slice(low, low + at_once)))
+            for children in self._after_the_line(parents), self._after_a_job(parents):
+                parts.append(children)
+                unsifted += children.size_in_bytes
+            if unsifted > LAYER_BYTES // 2 or low + at_once >= len(labels.job):
+                parts, unsifted = [self._sifted(joined(parts))], 0
+        return parts[0]
+
+    def _sifted(self, labels: PartialPlans) -> PartialPlans:
+        kind = self._class[labels.job] * (self._question.lines + 1) + labels.line
+        labels = undominated(labels, kind, self._question.cost_leads)
+        require(
+            labels.size_in_bytes <= LAYER_BYTES, "the certificate needs more memory than a proof may take"
+        )
+        return labels
+
+    def _parents(self, labels: PartialPlans) -> _Parents:
+        bits = np.unpackbits(labels.done.view(np.uint8), axis=1, count=self._question.size, bitorder="little")
+        left = ~bits.view(bool)
+        fits = self._time_left.has_capacity(labels.line, self._worked(labels), left)
         labels, left = labels.at(fits), left[fits]
-        prices = (
-            left @ self._paths.prices,
-            left @ self._walks.prices if self._walks else np.zeros(len(left), dtype=np.int64),
-        )
-        groups: Any = sum(
-            (~_within(members, labels.done)).astype(np.int64) << group
-            for group, members in enumerate(self._members)
-        )
-        found = [self._ended(labels, left, groups, prices)]
-        heads, rows = np.nonzero((left & known.live[labels.line, labels.job, :size]).T)
-        keep = _within(self._earlier[heads], labels.done[rows])
-        if self._sooner_twins.any():
-            may_exchange = (labels.line == instance.lines - 1) & (labels.time >= instance.release.max())
-            keep &= ~may_exchange[rows] | _within(self._sooner_twins[heads], labels.done[rows])
-        heads, rows = heads[keep], rows[keep]
-        done, line, tails, time, lateness, cost = labels.at(rows)
-        time = np.maximum(time + known.lapse[line, tails, heads], known.ready[line, tails, heads])
-        lateness = lateness + instance.weight[heads] * np.maximum(
-            np.minimum(time, known.latest[heads]) - instance.due[heads], 0
-        )
-        new = PartialPlans(
-            done | self._own_bit[heads], line, heads, time, lateness, cost + instance.cost[line, tails, heads]
-        )
-        group = self._paths.groups[heads]
-        groups_left = groups[rows] & ~(_within(self._members[group], new.done).astype(np.int64) << group)
-        rest = (
-            self._crossings.owed(left, rows, heads)
-            + prices[0][rows]
-            - self._paths.prices[heads]
-            + self._paths.leaving[heads]
-            + self._paths.table[line, group, groups_left]
-        )
-        keep = np.flatnonzero((time <= known.latest[heads]) & self._is_below(new, rest, None))
-        keep = keep[self._meets_milestones(new.at(keep), rest[keep], left, rows[keep])]
-        new, rest, rows = new.at(keep), rest[keep], rows[keep]
-        keep = self._reaches_the_rest(new)
-        if walks := self._walks:
-            memory = sum(
-                (~left[rows, jobs[new.job]]).astype(np.int64) << at for at, jobs in enumerate(walks.memory.T)
-            )
-            walk = walks.table[walks.offset[new.line, new.job] + new.time // walks.step, memory]
-            earned = prices[1][rows] - walks.prices[new.job] + walks.from_start[new.line + 1]
-            keep &= (walk < NO_WAY) & self._is_below(new, rest, walks.in_value(walk + earned))
-        return [*found, new.at(keep)]
+        groups = np.zeros(len(left), dtype=np.int64)
+        for group, members in enumerate(self._members):
+            groups |= (~within(members, labels.done)).astype(np.int64) << group
+        walk_prices = left @ self._walks.prices if self._walks else 0 * groups
+        return _Parents(labels, left, groups, left @ self._paths.prices, walk_prices)
 
-    def _ended(
-        self, labels: PartialPlans, left: Array, groups: Ints, prices: tuple[Ints, Ints]
-    ) -> PartialPlans:
-        """The labels in which the line ends here. The last line ends only when every job is done."""
-        instance, size, walks = self._instance, self._instance.size, self._walks
-        rows = np.flatnonzero(
-            self._known.live[labels.line, labels.job, size]
-            & ((labels.line < instance.lines - 1) | ~left.any(axis=1))
-        )
-        done, line, job, time, lateness, cost = labels.at(rows)
+    def _after_the_line(self, parents: _Parents) -> PartialPlans:
+        """The labels in which the line ends. The last line ends only when every job is done."""
+        question, labels, end = self._question, parents.labels, self._question.size
+        may_end = (labels.line < question.lines - 1) | ~parents.left.any(axis=1)
+        rows = np.flatnonzero(may_end & self._known.live[labels.line, labels.job, end])
+        old = labels.at(rows)
+        line = old.line + 1
+        cost = old.cost + question.cost[old.line, old.job, end]
         new = PartialPlans(
-            done, line + 1, 0 * job + size, 0 * time, lateness, cost + instance.cost[line, job, size]
+            old.done,
+            line,
+            np.full_like(line, end),
+            self._starts[line],
+            self._since_clean[line],
+            old.lateness,
+            cost,
         )
-        rest = prices[0][rows] + self._paths.table[new.line, -1, groups[rows]]
-        return new.at(
-            self._is_below(
-                new, rest, walks.in_value(prices[1][rows] + walks.from_start[new.line]) if walks else None
-            )
+        cost_left = parents.path_prices[rows] + self._paths.table[line, -1, parents.groups[rows]]
+        walks = self._walks
+        walk = walks.in_value(parents.walk_prices[rows] + walks.from_start[line]) if walks else None
+        return new.at(self._is_below(new, cost_left, walk))
+
+    def _after_a_job(self, parents: _Parents) -> PartialPlans:
+        """The labels that add one job, and that no bound rules out. They are sorted by that job."""
+        rows, jobs, is_cleaned = self._steps(parents)
+        new, worked = self._timed(parents.labels.at(rows), jobs, is_cleaned)
+        cost_left = self._cost_left(parents, rows, new)
+
+        is_in_time = (worked <= self._known.latest[new.line, jobs]) & (
+            new.time <= self._question.deadline[jobs]
         )
+        keep = np.flatnonzero(is_in_time & self._is_below(new, cost_left, None))
+        new, rows, worked, cost_left = new.at(keep), rows[keep], worked[keep], cost_left[keep]
+
+        overdue = self._time_left.overdue(new.job, worked, parents.left, rows)
+        keep = np.flatnonzero(self._is_below(new._replace(lateness=new.lateness + overdue), cost_left, None))
+        keep = keep[overdue[keep] < CEILING]
+        new, rows, worked, cost_left = new.at(keep), rows[keep], worked[keep], cost_left[keep]
+
+        is_kept = self._time_left.reaches_the_rest(new, worked)
+        if walks := self._walks:
+            memory = np.zeros(len(rows), dtype=np.int64)
+            for bit, remembered in enumerate(walks.memory.T):
+                memory |= (~parents.left[rows, remembered[new.job]]).astype(np.int64) << bit
+            walk = walks.table[walks.offset[new.line, new.job] + worked // walks.step, memory]
+            earned = parents.walk_prices[rows] - walks.prices[new.job] + walks.from_start[new.line + 1]
+            is_kept &= (walk < NO_WAY) & self._is_below(new, cost_left, walks.in_value(walk + earned))
+        return new.at(is_kept)
+
+    def _steps(self, parents: _Parents) -> tuple[Ints, Ints, Array]:
+        """Each parent's row, a job that may come next, and whether the line is cleaned before it."""
+        question, labels = self._question, parents.labels
+        jobs, rows = np.nonzero((parents.left & self._known.live[labels.line, labels.job, :-1]).T)
+        is_ready = within(self._predecessors[jobs], labels.done[rows])
+        if self._sooner_twins.any():
+            may_exchange = (labels.line == question.lines - 1) & (labels.time >= question.release.max())
+            is_ready &= ~may_exchange[rows] | within(self._sooner_twins[jobs], labels.done[rows])
+        jobs, rows = jobs[is_ready], rows[is_ready]
+        if not any(question.cleaning):
+            return rows, jobs, np.zeros(len(rows), dtype=bool)
+        line, since = labels.line[rows], labels.since_clean[rows]
+        limits = np.array([each.every if each else FORBIDDEN for each in question.cleaning])
+        # A clean is of no use on a line that has not run since the last one.
+        options = np.column_stack([since + question.run[line, jobs] <= limits[line], since > 0])
+        step, is_cleaned = np.nonzero(options)
+        return rows[step], jobs[step], is_cleaned > 0
+
+    def _timed(self, old: PartialPlans, jobs: Ints, is_cleaned: Array) -> tuple[PartialPlans, Ints]:
+        """The labels after those steps, and their working times."""
+        question, arcs = self._question, (old.line, old.job, jobs)
+        stop, run, cost = question.setup[arcs], question.run[old.line, jobs], old.cost + question.cost[arcs]
+        since_clean = old.since_clean
+        if any(question.cleaning):
+            clean_time = np.array([each.time if each else 0 for each in question.cleaning])[old.line]
+            is_counted = np.array([each is not None for each in question.cleaning])[old.line]
+            stop = np.where(is_cleaned, np.maximum(stop, clean_time), stop)
+            since_clean = np.where(is_cleaned, 0, since_clean) + run * is_counted
+        if question.clean_cost is not None:
+            cost += question.clean_cost[arcs] * is_cleaned
+
+        least = self._known.ready[arcs]
+        time = np.maximum(old.time + stop, question.release[jobs]) + run
+        time = np.maximum(time, least + self._starts[old.line])
+        for line, hours in enumerate(question.hours):
+            if hours.has_breaks and len(own := np.flatnonzero(old.line == line)):
+                ready = np.maximum(hours.ends(old.time[own], stop[own]), question.release[jobs[own]])
+                finish = hours.ends(ready, run[own], question.pausable[jobs[own]])
+                time[own] = np.maximum(finish, hours.moment(least[own]))
+
+        # A label that misses its deadline is dropped. The minimum keeps its lateness from overflowing.
+        late = np.maximum(np.minimum(time, question.deadline[jobs]) - question.due[jobs], 0)
+        lateness = old.lateness + question.weight[jobs] * late
+        new = PartialPlans(old.done | self._own_bit[jobs], old.line, jobs, time, since_clean, lateness, cost)
+        return new, self._worked(new)
+
+    def _worked(self, labels: PartialPlans) -> Ints:
+        worked: Ints = labels.time - self._starts[labels.line]
+        for line, hours in enumerate(self._question.hours):
+            if hours.has_breaks:
+                worked[labels.line == line] = hours.worked(labels.time[labels.line == line])
+        return worked
+
+    def _cost_left(self, parents: _Parents, rows: Ints, new: PartialPlans) -> Ints:
+        """The prices of the cuts and the jobs that are left, and a path through those jobs' groups."""
+        paths, group = self._paths, self._paths.groups[new.job]
+        is_group_done = within(self._members[group], new.done)
+        groups_left = parents.groups[rows] & ~(is_group_done.astype(np.int64) << group)
+        prices = parents.path_prices[rows] - paths.prices[new.job] + paths.leaving[new.job]
+        owed = self._crossings.owed(parents.left, rows, new.job)
+        return np.asarray(owed + prices + paths.table[new.line, group, groups_left])
 
     def _is_below(self, labels: PartialPlans, cost_left: Ints, leading_left: Ints | None) -> Array:
         """Whether a value below the cutoff is possible, given bounds on the cost and the leading part."""
-        first, second = self._instance.cutoff
+        first, second = self._question.cutoff
         cost = labels.cost + cost_left
-        if self._instance.cost_leads:
+        can_be_completed = cost < CEILING // 2
+        if self._question.cost_leads:
             left = cost_left if leading_left is None else np.maximum(cost_left, leading_left)
-            return np.asarray((labels.lateness + labels.cost + left < first) & (cost < CEILING // 2))
+            return np.asarray(can_be_completed & (labels.lateness + labels.cost + left < first))
         lateness = labels.lateness + (0 if leading_left is None else np.maximum(leading_left, 0))
-        return np.asarray(
-            ((lateness < first) | ((lateness == first) & (cost < second))) & (cost < CEILING // 2)
-        )
-
-    def _has_capacity(self, labels: PartialPlans, left: Array) -> Array:
-        """Whether the lines have time, before each deadline, for the jobs that are left and due by then."""
-        fits, order, speeds = np.ones(len(left), dtype=bool), self._by_deadline, self._speeds
-        deadlines = self._known.latest[order]
-        for line in np.unique(labels.line).tolist():
-            rows = np.flatnonzero(labels.line == line)
-            due = left[rows][:, order]
-            needed = (due * self._work[line, order]).cumsum(axis=1)
-            capacity = (
-                speeds[line] * np.maximum(deadlines - labels.time[rows, None], 0)
-                + speeds[line + 1 :].sum() * deadlines
-            )
-            fits[rows] = ~(due & (needed > capacity)).any(axis=1)
-        return fits
-
-    def _meets_milestones(self, labels: PartialPlans, cost_left: Ints, left: Array, parents: Ints) -> Ints:
-        """The labels that survive timing the jobs due by each milestone, with a path through their groups.
-
-        Until those are done, some job is overdue. That is counted up to the next milestone.
-        """
-        instance, keep, groups = self._instance, np.arange(len(parents)), self._paths.groups
-        weight = int(instance.weight[instance.weight > 0].min()) if instance.weight.any() else 0
-        late, ends = np.zeros(len(keep), dtype=np.int64), [*self._milestones[1:], instance.deadline.max()]
-        for is_due, milestone, end in zip(self._is_due, self._milestones, ends, strict=False):
-            job, rows, due = labels.job[keep], parents[keep], left[:, is_due]
-            needed = (due @ self._times.prices[is_due])[rows] - is_due[job] * self._times.prices[job]
-            sets = np.bitwise_or.reduce(due * (1 << groups[is_due]).astype(np.int32), axis=1)[rows]
-            over = (
-                labels.time[keep]
-                + needed
-                + self._times.table[0, groups[job], sets & ~(1 << groups[job])]
-                - milestone
-            )
-            over *= np.count_nonzero(due, axis=1)[rows] > is_due[job]
-            late[keep] += weight * over.clip(0, max(end - milestone, 0))
-            keep = keep if weight else keep[over <= 0]
-        if not weight:
-            return keep
-        return np.flatnonzero(
-            self._is_below(labels._replace(lateness=labels.lateness + late), cost_left, None)
-        )
-
-    def _reaches_the_rest(self, labels: PartialPlans) -> Array:
-        """Whether each job that is left can still be finished in time. The labels are sorted by their job."""
-        keep = np.ones(len(labels.job), dtype=bool)
-        jobs, firsts = np.unique(labels.job, return_index=True)
-        for job, low, high in zip(
-            jobs.tolist(), firsts.tolist(), [*firsts.tolist()[1:], len(keep)], strict=False
-        ):
-            count = self._reach[job].searchsorted(labels.time[low:high])
-            keep[low:high] = (count == 0) | _within(self._out_of_reach[job, count - 1], labels.done[low:high])
-        return keep
-
-    def undominated(self, labels: PartialPlans) -> PartialPlans:
-        """Sorting only suggests which label dominates which. Each case is then confirmed in full."""
-        state = np.column_stack(
-            [labels.done, (self._product[labels.job] * self._instance.lines + labels.line).astype(np.uint64)]
-        )
-        hashed = np.zeros(len(state), dtype=np.uint64)
-        for word in state.T:
-            hashed = (hashed ^ hashed >> np.uint64(29) ^ word) * _MIXER
-        leading, tie = (
-            (labels.lateness + labels.cost, 0 * labels.cost)
-            if self._instance.cost_leads
-            else (labels.lateness, labels.cost)
-        )
-        group, time, tied = _ranks(hashed.view(np.int64) >> 1), _ranks(labels.time), _ranks(tie)
-        value = _ranks(_ranks(leading) * (tied.max() + 1) + tied)
-        span = int(time.max()) + 1, int(value.max()) + 1
-        fits = (int(group.max()) + 1) * span[0] * span[1] < 2**63
-        order = (
-            ((group * span[0] + time) * span[1] + value).argsort()
-            if fits
-            else np.lexsort((value, time, group))
-        )
-        record = np.minimum.accumulate((value - group * span[1])[order])
-        rival = order[
-            np.maximum.accumulate(np.where(np.diff(record, prepend=record[0] + 1), np.arange(len(order)), 0))
-        ]
-        own, rival = order[rival != order], rival[rival != order]
-        no_dearer = (leading[rival] < leading[own]) | (
-            (leading[rival] == leading[own]) & (tie[rival] <= tie[own])
-        )
-        keep = np.ones(len(order), dtype=bool)
-        keep[own] = ~(
-            no_dearer & (labels.time[rival] <= labels.time[own]) & (state[rival] == state[own]).all(axis=1)
-        )
-        return labels.at(keep)
-
-
-def _ranks(values: Ints) -> Ints:
-    """Small numbers in the same order."""
-    low, high = int(values.min()), int(values.max())
-    return values - low if high - low < 2**18 else np.unique(values, return_inverse=True)[1]
-
-
-def _packed(members: Array) -> Array:
-    padded = np.pad(members, ((0, 0), (0, -members.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.uint64)
-
-
-def _within(sets: Array, done: Array) -> Array:
-    missing = sets & ~done
-    return np.asarray(missing[:, 0] == 0 if missing.shape[1] == 1 else ~missing.any(axis=1))
+        return np.asarray(can_be_completed & ((lateness < first) | ((lateness == first) & (cost < second))))

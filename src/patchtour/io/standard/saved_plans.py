@@ -29,11 +29,12 @@ from patchtour.model import (
 )
 from patchtour.model.certificates import Certificate
 from patchtour.model.errors import suggestion
-from patchtour.model.numbers import MAX_MATRIX_JOBS, Ints, blocks
+from patchtour.model.numbers import MAX_MATRIX_JOBS, Array, Ints, blocks
 from patchtour.model.problem import job_names
 
-FORMAT = 2
-"""Format 1 differs only in its fingerprint, which knew no products, and in having no schedules."""
+FORMAT = 3
+"""Format 2 knew no rules on lines, so it has no cleans and no starts of stops. Format 1 has no schedules at
+all, and its fingerprint knew no products."""
 
 _NULL = type(None)
 _FIELDS: dict[str, tuple[str, tuple[type, ...]]] = {
@@ -69,12 +70,22 @@ def result(problem: Problem | Workload, solution: Solution) -> dict[str, Any]:
         return fields
     if (schedule := solution.schedule) is None:
         return fields | dict.fromkeys([*_TOTALS, "bound", "lines"])
-    lines = zip(problem._line_names, schedule.orders, strict=True)
     return fields | {
         **{name: getattr(schedule, name) for name in _TOTALS},
         "bound": schedule.bound if math.isfinite(schedule.bound) else None,
-        "lines": [{"name": name, "jobs": job_names(problem, order)} for name, order in lines],
+        "lines": [_line(problem, schedule, number) for number in range(len(problem.lines))],
     }
+
+
+def _line(workload: Workload, schedule: Schedule, number: int) -> dict[str, Any]:
+    """All that the plan decides about one line. The times follow from it."""
+    line, jobs = workload.lines[number], schedule.orders[number]
+    fields = {"name": line.name, "jobs": job_names(workload, jobs)}
+    if line.clean_every is not None:
+        fields["cleaned"] = job_names(workload, jobs[schedule.cleaned[jobs]])
+    if workload.crew is not None:
+        fields["changeover_start"] = schedule.changeover_start[jobs].tolist()
+    return fields
 
 
 def dumps(problem: Problem | Workload, solution: Solution, folder: Path) -> str:
@@ -118,7 +129,7 @@ class SavedPlan:
             raise BadPlan(f"The plan is cut short, or is not JSON ({error}).") from error
         if not isinstance(fields, dict) or type(fields.get("format")) is not int:
             raise BadPlan('The file has no "format" number. Save a plan with `solve -o plan.json`.')
-        if fields["format"] not in (1, FORMAT):
+        if fields["format"] not in range(1, FORMAT + 1):
             raise BadPlan(f"The plan has format {fields['format']}, and this version reads up to {FORMAT}.")
         for name, (wanted, types) in _FIELDS.items():
             if name not in fields or type(fields[name]) not in types:
@@ -198,18 +209,38 @@ class SavedPlan:
         """The figures are the plan's own, for the checker to test. Only the times are worked out."""
         if not isinstance(problem, Workload) or self.fields.get("lines") is None:
             return None
-        if [name for name, _ in self.lines] != problem._line_names:
-            raise BadPlan(f"The plan's lines must be {', '.join(problem._line_names)}.")
-        stated = {name: self.fields.get(name) for name in (*_TOTALS, "bound")}
+        if [name for name, _ in self.lines] != problem.line_names:
+            raise BadPlan(f"The plan's lines must be {', '.join(problem.line_names)}.")
+        stated: dict[str, Any] = {name: self.fields.get(name) for name in (*_TOTALS, "bound")}
         stated["bound"] = -math.inf if stated["bound"] is None else stated["bound"]
         for name, value in stated.items():
             if type(value) not in (int, float) or (type(value) is int and abs(value) >= 2**200):
                 raise BadPlan(f'The plan\'s "{name}" must be a number.')
         orders = [_indices(names, jobs) for _, jobs in self.lines]
+        cleaned = np.zeros(len(problem), dtype=bool)
+        for line in self.fields["lines"]:
+            cleaned[_indices(names, _listed(line, "cleaned"))] = True
         try:
-            return replace(problem.schedule(orders), **stated)  # type: ignore[arg-type]
+            stated |= {"cleaned": cleaned, **self._starts_of_stops(problem, orders)}
+            timed = problem.schedule(orders, cleaned=cleaned, changeover_start=stated.get("changeover_start"))
         except InputError as error:
             raise BadPlan(str(error)) from error
+        return replace(timed, **stated)
+
+    def _starts_of_stops(self, workload: Workload, orders: list[Ints]) -> dict[str, Array]:
+        if workload.crew is None:
+            return {}
+        by_line = [_listed(line, "changeover_start") for line in self.fields["lines"]]
+        starts = list(chain.from_iterable(by_line))
+        if list(map(len, by_line)) != list(map(len, orders)) or not set(map(type, starts)) <= {int, float}:
+            raise BadPlan('The plan\'s "changeover_start" must have a number for each job of its line.')
+        return {"changeover_start": np.array(starts)[np.concatenate(orders).argsort()]}
+
+
+def _listed(line: dict[str, Any], name: str) -> list[Any]:
+    if not isinstance(values := line.get(name, []), list):
+        raise BadPlan(f'The plan\'s "{name}" must be a list.')
+    return values
 
 
 def _finite(text: str) -> float:
@@ -243,7 +274,7 @@ def fingerprint(problem: Problem | Workload, names: Sequence[str] | None, versio
     """A digest of the jobs, their numbers and the route, whichever way a file spelled them."""
     route: list[Any] = [problem.kind, problem.cyclic, problem.first, problem.last, names]
     if isinstance(problem, Workload):
-        route += [problem.objective, problem._line_names]
+        route += [problem.objective, problem.line_names]
     digest = hashlib.sha256(json.dumps(route).encode())
     for part in _numbers(problem, version):
         values = np.ravel([] if part is None else part)
@@ -255,11 +286,27 @@ def fingerprint(problem: Problem | Workload, names: Sequence[str] | None, versio
     return f"sha256:{digest.hexdigest()}"
 
 
+def _rules_on_lines(workload: Workload) -> list[Any]:
+    """There are no numbers for a workload without such rules, so its fingerprint is as in format 2."""
+    rules: list[Any] = [workload.crew, workload.run_cost, np.flatnonzero(~workload.pausable)]
+    for line, frozen in zip(workload.lines, workload._frozen, strict=True):
+        cleans = [line.clean_every, line.clean_time, line.clean_cost, line.since_clean]
+        rules += [
+            line.start or None,
+            line._breaks,
+            frozen,
+            *(cleans if line.clean_every is not None else [None] * 4),
+        ]
+    return rules if any(each is not None and np.size(each) for each in rules) else []
+
+
 def _numbers(problem: Problem | Workload, version: int) -> list[Any]:
     if isinstance(problem, Workload):
         by_job = [getattr(problem, name) for name in ("run", "release", "due", "weight", "deadline")]
-        tables = [part for line in problem._lines for each in line for part in _numbers(each, FORMAT)]
-        return [*by_job, problem.precedences, problem.price, *tables]
+        tables = [
+            part for line in problem._changeovers_by_line for each in line for part in _numbers(each, FORMAT)
+        ]
+        return [*by_job, problem.precedences, problem.price, *tables, *_rules_on_lines(problem)]
     if isinstance(problem, Changeovers) and problem.products is not None:
         if version == 1 and len(problem) <= MAX_MATRIX_JOBS:
             return _numbers(Changeovers(problem.costs, initial=problem.initial), version)

@@ -13,7 +13,7 @@ from patchtour.io.workloads.planner_files import PlannerFiles
 from patchtour.model import InputError, Workload
 from patchtour.model.source import LineSource
 
-_AIM = "objective", "price"
+_AIM = "objective", "price", "crew"
 
 
 def read_workload(
@@ -38,6 +38,7 @@ def read_workload(
         workload = Workload(**arguments | aim)
     except InputError as error:
         raise InputError(f"{document.where}: {error}") from None
+    workload.calendar = source.pop("calendar", None)
     return with_source(
         workload,
         document,

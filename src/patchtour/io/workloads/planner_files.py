@@ -21,7 +21,7 @@ from patchtour.io.workloads.lines import LineList, read_lines
 from patchtour.io.workloads.order_columns import OrderColumns
 from patchtour.io.workloads.tables import LineTables
 from patchtour.io.workloads.times import TimeReader
-from patchtour.model import InputError
+from patchtour.model import InputError, Line
 from patchtour.model.numbers import Array
 from patchtour.model.source import LineSource
 
@@ -74,7 +74,13 @@ class PlannerFiles:
         }
         times = found.times if any(found.times) else None
         return (
-            {"changeovers": found.costs, "run": run, "times": times, **timing},
+            {
+                "changeovers": found.costs,
+                "run": run,
+                "times": times,
+                "lines": [Line(name) for name in lines.names],
+                **timing,
+            },
             [*notices, *clock.notice()],
             source,
         )

@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from patchtour.model.certificates.base import Certificate
 from patchtour.model.numbers import Ints
 
-MOST_GROUP_SETS = 2**25
+MOST_JOBS = 512
+MOST_CELLS = 4_000_000
+"""The most jobs of a dynamic program, and the most lines times jobs squared."""
+MOST_MILESTONES = 8
+MOST_SPEED = 64
+FINEST_TOTAL = 2**40
+"""Its `scale` may raise the cost of a plan up to this."""
+MOST_GROUP_SETS = 2**24
 """The entries of the table of paths through groups: lines, times groups, times subsets of groups."""
-MOST_WALK_STATES = 2**25
+MOST_WALK_STATES = 2**24
 MOST_PERIODS = 2**19
 """Of a walk, over all lines. A period counts once more for each step that may take no time."""
 MOST_MEMORY = 10
@@ -20,7 +27,7 @@ LONGEST_LEG = 2**36
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DynamicProgram(Certificate):
-    """What the checker needs to answer a `DecisionInstance` by its own search. Any values are sound."""
+    """What the checker needs to show by its own search that there is no better plan. Any values are sound."""
 
     kind = "dynamic-program"
     labels: int
@@ -97,3 +104,15 @@ class PrecedenceTree(Certificate):
     """For each of them, as in `DynamicProgram`."""
     inner: Certificate
     """A `BranchTree` whose nodes are the jobs, and then the line's start and end as one."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Enumeration(Certificate):
+    """There is no better plan, or none at all, as the checker can see by trying them.
+
+    It is for a few jobs.
+    """
+
+    kind = "enumeration"
+    steps: int
+    """The checker gives up after so many partial plans."""

@@ -76,7 +76,7 @@ def by_job(given: Any, what: str, jobs: Costs, default: Number | None) -> Array:
     values = numbers.numeric(values, place)
     if what in ("due", "deadline"):
         numbers.refuse(~(values > -np.inf), values, place, "is not a time. Use inf for none.")
-    elif what == "release":
+    elif what in ("release", "changeover_start"):
         numbers.refuse(~np.isfinite(values), values, place, "is not a time. Use 0 for none.")
     else:
         numbers.refuse(
@@ -86,6 +86,39 @@ def by_job(given: Any, what: str, jobs: Costs, default: Number | None) -> Array:
             "must be a number from 0 up.",
         )
     return numbers.frozen(values)
+
+
+def flags(given: Any, what: str, jobs: Costs) -> Array:
+    """True or False for each job. One value serves all."""
+    if isinstance(given, Mapping):
+        default = what == "pausable"
+        names = jobs.names or map(str, range(len(jobs)))
+        given = dict.fromkeys(names, default) | {str(key): value for key, value in given.items()}
+    values = np.asarray(_matched(given, jobs, what))
+    if values.shape not in ((), (len(jobs),)) or not ((values == 0) | (values == 1)).all():
+        raise InputError(f"{what} must be True or False, or one of those for each of the {len(jobs)} jobs.")
+    return numbers.frozen(np.broadcast_to(values, len(jobs)).astype(bool))
+
+
+def run_costs(given: Any, jobs: Costs, run: Array) -> Array:
+    """Jobs by lines. Where the line cannot make the job, what was given is replaced by 0."""
+    given = _matched(given, jobs, "run_cost")
+    table = numbers.shaped(given, "run_cost", 1 if run.shape[1] == 1 and np.ndim(given) == 1 else 2)
+    table = table.reshape(len(table), -1)
+    if table.shape != run.shape:
+        raise InputError(
+            f"run_cost needs a row for each of {len(run)} jobs and a column for each of {run.shape[1]} "
+            "lines; "
+            f"found {len(table)} rows and {table.shape[1]} columns."
+        )
+
+    def place(job: int, line: int) -> str:
+        return f"run_cost, job {jobs._label(job)}, line {line}"
+
+    table = numbers.numeric(np.where(run == np.inf, 0, table), place)
+    rule = "must be a number from 0 up. To keep a job off a line, give it a run time of inf there."
+    numbers.refuse(~(table >= 0) | (table == np.inf), table, place, rule)
+    return numbers.frozen(table)
 
 
 def _matched(given: Any, jobs: Costs, what: str) -> Any:
@@ -98,13 +131,7 @@ def precedences(given: Any, jobs: Costs) -> Ints:
     """A row for each pair."""
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError("precedences must be a list of pairs (before, after).")
-    pairs = (
-        given
-        if isinstance(given, np.ndarray)
-        else np.asarray(given)
-        if hasattr(given, "iloc")
-        else list(given)
-    )
+    pairs = np.asarray(given) if isinstance(given, np.ndarray) or hasattr(given, "iloc") else list(given)
     if not (
         isinstance(pairs, np.ndarray)
         and pairs.dtype.kind == "i"

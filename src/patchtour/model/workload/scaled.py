@@ -1,145 +1,155 @@
-"""A workload in whole numbers, as the solvers and the checker see it."""
+"""A workload in whole numbers. This is the data that the solvers and the checker share."""
 
 import math
-from collections.abc import Sequence
+from collections import namedtuple
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.model.caching import cached_property
 from patchtour.model.changeovers import Changeovers
-from patchtour.model.errors import InputError
-from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number, blocks, frozen, magnitude
+from patchtour.model.furnace import Furnace
+from patchtour.model.line import Line
+from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number, magnitude
 from patchtour.model.problem import Problem
-from patchtour.model.solution import Schedule
 from patchtour.model.workload import units
-from patchtour.model.workload.lines import classes, largest, sides
+from patchtour.model.workload.fields import WorkloadFields
+from patchtour.model.workload.lines import CostsAndTimes, largest
+from patchtour.model.workload.open_hours import OpenHours
+from patchtour.model.workload.plan_rules import PlanRule
 
-if TYPE_CHECKING:
-    from patchtour.model.workload import Workload
-
-Orders = Sequence[Ints]
 Aims = tuple[int, int]
 """What is minimised first, and then second. With a price there is one aim, and the first is 0."""
 
-MAX_TABLE_CELLS = 150_000_000
+ChangeoverTables = namedtuple("ChangeoverTables", "cost time row column product")
+"""Pickles of earlier releases hold one of these. `Workload` discards it."""
+
+_FAR = 2**59
+"""A time that no plan reaches. Later breaks are moved to it, so that they cannot overflow."""
 
 
-class ChangeoverTables(NamedTuple):
-    """`cost[row[line, i], column[j]]` is the changeover from job i to job j on that line.
+class Cleaning(NamedTuple):
+    """As in `Line`."""
 
-    After the last job comes one more index: as i it is the line's start, and as j its end. A forbidden
-    changeover has a cost of `FORBIDDEN`, and a time of 0.
-    """
+    every: int
+    time: int
+    cost: int
+    since: int
 
-    cost: Ints
-    time: Ints
-    row: Ints
-    column: Ints
-    product: Ints
-    """Jobs of one product have the same changeovers on every line."""
+
+class ScaledLine(NamedTuple):
+    costs: Changeovers | Furnace
+    times: Changeovers | Furnace
+    hours: OpenHours
+    frozen: Ints
+    cleaning: Cleaning | None
 
 
 class ScaledWorkload:
-    """No job finishes after `horizon`, which also stands for a due time or a deadline that is not there."""
+    """Times, weights and costs are multiplied by `scales`.
 
-    def __init__(self, workload: "Workload") -> None:
-        self.workload, self.size, self.lines = workload, len(workload), workload._lines
-        distinct = list({id(line): line for line in self.lines}.values())
-        self.is_priced, self.by_makespan = workload.price is not None, workload.objective == "makespan"
-        release, runs = np.maximum(workload.release, 0), workload.run
-        longest = np.where(runs == np.inf, 0, runs).max(axis=1).sum(dtype=float)
-        horizon = (
-            float(release.max()) + float(longest) + self.size * max(largest(line.times) for line in distinct)
-        )
-        due, deadline = (_before(times, horizon) for times in (workload.due, workload.deadline))
-        weight = workload.weight * (due < np.inf if due.dtype.kind == "f" else due < FORBIDDEN)
-        price = 1 if workload.price is None else workload.price
-        exact = (
-            _joined(
-                units.exact_scale([runs, release, due, deadline]),
-                *(_scale_of(line.times) for line in distinct),
-            ),
-            _product(units.exact_scale([weight]), units.exact_scale([np.array([price])])),
-            _joined(*(_scale_of(line.costs) for line in distinct)),
-        )
-        reach = horizon - min(float(due.min()), float(deadline.min()), 0)
-        costs = (self.size + len(self.lines)) * float(max(largest(line.costs) for line in distinct))
-        self.scales = units.choose(
-            exact, reach, float(weight.sum(dtype=float)) * price, costs, priced=self.is_priced
-        )
+    No job finishes after `horizon`, unless the plan waits for no reason. It also stands for a due time or a
+    deadline that is not there.
+    """
+
+    def __init__(self, workload: WorkloadFields) -> None:
+        self.workload = workload
+        self.size = len(workload)
+        self.is_priced = workload.price is not None
+        self.by_makespan = workload.objective == "makespan"
+        self.crew = workload.crew
+        self.pausable = workload.pausable
+
+        release = np.maximum(workload.release, 0)
+        horizon = _horizon(workload, release)
+        due = _within(workload.due, horizon)
+        deadline = _within(workload.deadline, horizon)
+        weight = workload.weight * (due < (np.inf if due.dtype.kind == "f" else FORBIDDEN))
+        self.scales = _scales(workload, horizon, [release, due, deadline], weight)
+
         by_time = self.scales.time
-        tables = [
-            [each._matrix for each in side if isinstance(each, Changeovers)]
-            for side in zip(*distinct, strict=True)
-        ]
-        if by_time != exact[0]:
-            units.refuse_coarse([runs, *tables[1]], by_time, "time")
-        if exact[2] is None or self.scales.cost % exact[2]:
-            units.refuse_coarse(tables[0], self.scales.cost, "changeover")
         self.horizon = math.ceil(Fraction(horizon * (1 + 1e-12)) * by_time)
-        self.run = np.ascontiguousarray(units.scaled(runs, by_time).T)
-        """Lines by jobs, with `FORBIDDEN` where the line cannot make the job."""
         self.release = units.scaled(release, by_time)
-        self.due, self.deadline = (
-            np.minimum(units.scaled(times, by_time, up=True), self.horizon) for times in (due, deadline)
-        )
-        self.weight = units.scaled(
-            weight * price if isinstance(price, float) else weight,
-            self.scales.weight * (price if isinstance(price, int) else 1),
-        ) * (not self.by_makespan)
+        self.due = np.minimum(units.scaled(due, by_time, up=True), self.horizon)
+        self.deadline = np.minimum(units.scaled(deadline, by_time, up=True), self.horizon)
+        self.weight = self._scaled_weights(weight)
         """With a price, it includes that. It is 0 where lateness is no aim."""
+        by_line = zip(workload.lines, workload._changeovers_by_line, workload._frozen, strict=True)
+        self.lines = [self._scaled_line(*each) for each in by_line]
+        self.run = self._scaled_runs()
+        """By line and job. It is `FORBIDDEN` where the job cannot run on the line."""
+        self.run_cost: Ints | None = None
+        """Likewise, but 0 where the job cannot run on the line."""
+        if workload.run_cost is not None:
+            costs = units.scaled(workload.run_cost, self.scales.cost).T
+            self.run_cost = np.ascontiguousarray(np.where(self.run == FORBIDDEN, 0, costs))
+        self.rules = self._rules()
 
-    def _in_unit(self, changeovers: Problem, values: Array, scale: Fraction) -> Ints:
+    def _scaled_weights(self, weight: Array) -> Ints:
+        price = 1 if self.workload.price is None else self.workload.price
+        if self.by_makespan:
+            return np.zeros(self.size, dtype=np.int64)
+        if isinstance(price, float):
+            return units.scaled(weight * price, self.scales.weight)
+        return units.scaled(weight, self.scales.weight * price)
+
+    def _scaled_line(self, line: Line, changeovers: CostsAndTimes, frozen: Ints) -> ScaledLine:
+        """Where times are rounded, it is so that a plan which just fits still does."""
+
+        def time(values: Array | Number, *, up: bool = False) -> Ints:
+            near = np.clip(values, 0, int(_FAR / self.scales.time))
+            return units.scaled(np.asarray(near), self.scales.time, up=up)
+
+        breaks = np.column_stack([time(line._breaks[:, 0], up=True), time(line._breaks[:, 1])])
+        hours = OpenHours.of(int(time(line.start)), breaks)
+        cleaning = None
+        if line.clean_every is not None:
+            cost = int(units.scaled(np.asarray(_clean_cost(line)), self.scales.cost))
+            every = int(time(line.clean_every, up=True))
+            cleaning = Cleaning(every, int(time(line.clean_time)), cost, int(time(line.since_clean)))
+        return ScaledLine(*changeovers, hours, frozen, cleaning)
+
+    def _scaled_runs(self) -> Ints:
+        run = np.array(units.scaled(self.workload.run, self.scales.time).T, order="C")
+        for number, line in enumerate(self.lines):
+            if line.cleaning is not None:
+                run[number, run[number] > line.cleaning.every] = FORBIDDEN
+        return run
+
+    def _rules(self) -> PlanRule:
+        workload = self.workload
+        has_breaks = any(len(line.hours.begins) for line in self.lines)
+        applies = {
+            PlanRule.PRECEDENCES: len(workload.precedences) > 0,
+            PlanRule.PINS: workload.first is not None or workload.last is not None,
+            PlanRule.CLOSED_HOURS: not all(line.hours.is_always_open for line in self.lines),
+            PlanRule.NO_PAUSE: has_breaks and not self.pausable.all(),
+            PlanRule.FROZEN: any(len(line.frozen) for line in self.lines),
+            PlanRule.CLEANS: any(line.cleaning for line in self.lines),
+            PlanRule.CREW: self.crew is not None and self.crew < len(self.lines),
+            PlanRule.RUN_COSTS: self.run_cost is not None and bool(self.run_cost.any()),
+        }
+        return PlanRule(sum(rule.value for rule, is_there in applies.items() if is_there))
+
+    def in_unit(self, changeovers: Problem, values: Array, scale: Fraction) -> Ints:
+        """Changeovers as that problem holds them, brought to one of the workload's scales."""
         return units.scaled(values, scale / 10 ** (changeovers._decimals or 0))
 
     def legs(self, line: int, order: Ints) -> tuple[Ints, Ints]:
-        """The cost of the changeover before each job and after the last, and the time before each job."""
+        """The cost of the changeover before each job and after the last, and the time before each job.
+
+        A forbidden changeover has a cost of `FORBIDDEN`, and a time of 0.
+        """
         if not len(order):
             return np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
-        costs, times = self.lines[line]
+        costs, times = self.lines[line].costs, self.lines[line].times
         given = np.concatenate(list(costs._legs(order)))
-        cost = self._in_unit(costs, given, self.scales.cost)
+        cost = self.in_unit(costs, given, self.scales.cost)
         if times is not costs:
             given = np.append(times._opening(order[:1]), times._between(order[:-1], order[1:]))
-        time = self._in_unit(times, given[: len(order)], self.scales.time)
-        barred = time == FORBIDDEN
-        return np.where(np.append(barred, False), FORBIDDEN, cost), np.where(barred, 0, time)
-
-    def finishes(self, orders: Orders) -> tuple[Ints, Number]:
-        """When each job finishes; and the total changeover, which is `inf` if one is forbidden."""
-        finish, total = np.zeros(self.size, dtype=np.int64), 0
-        for line, order in enumerate(orders):
-            cost, time = self.legs(line, order)
-            run = self.run[line, order]
-            busy = (time + run).cumsum()
-            finish[order] = busy + np.maximum.accumulate(np.maximum(self.release[order] + run - busy, 0))
-            total += math.inf if cost.max() == FORBIDDEN else int(cost.sum())  # type: ignore[assignment]
-        return finish, total
-
-    def assess(self, orders: Orders) -> Aims | str:
-        """The aims of a plan; or, if it is not allowed, the reason."""
-        workload, order = self.workload, orders[0]
-        finish, changeover = self.finishes(orders)
-        if changeover == math.inf:
-            return "the plan makes a forbidden changeover"
-        if (missed := finish > self.deadline).any():
-            return f"job {workload._jobs._label(int(missed.argmax()))} misses its deadline"
-        if len(orders) == 1 and (
-            workload.first not in (None, order[0]) or workload.last not in (None, order[-1])
-        ):
-            return "the plan does not begin or end with the job that is pinned there"
-        if len(workload.precedences):
-            places = order.argsort()[workload.precedences]
-            if (broken := places[:, 0] > places[:, 1]).any():
-                return "job {} must come before job {}".format(
-                    *map(workload._jobs._label, workload.precedences[broken.argmax()].tolist())
-                )
-        if self.by_makespan:
-            return int(finish.max()), int(changeover)
-        lateness = int(self.weight @ np.maximum(finish - self.due, 0))
-        return (0, int(changeover) + lateness) if self.is_priced else (lateness, int(changeover))
+        time = self.in_unit(times, given[: len(order)], self.scales.time)
+        is_barred = time == FORBIDDEN
+        return np.where(np.append(is_barred, False), FORBIDDEN, cost), np.where(is_barred, 0, time)
 
     def values(self, aims: tuple[Number, Number]) -> tuple[Number, Number]:
         """Aims, or bounds on them, in the user's units. With a price, both are the one aim."""
@@ -148,130 +158,22 @@ class ScaledWorkload:
         first = value(aims[0], scales.time if self.by_makespan else scales.time * scales.weight)
         return second if self.is_priced else first, second
 
-    def schedule(self, orders: Orders, bound: Number) -> Schedule:
-        finish, changeover = self.finishes(orders)
-        start, scales = finish.copy(), self.scales
-        for line, order in enumerate(orders):
-            start[order] -= self.run[line, order]
-        late = np.maximum(finish - self.due, 0)
-        if self.is_priced or self.by_makespan:
-            weights = self.workload.weight[late > 0]
-            scale = Fraction(units.exact_scale([weights]) or 2**40 / Fraction(float(weights.max())))
-            total = sum(map(int.__mul__, units.scaled(weights, scale).tolist(), late[late > 0].tolist()))
-        else:
-            total, scale = int(self.weight @ late), scales.weight
-        return Schedule(
-            tuple(frozen(order.copy()) for order in orders),
-            frozen(start if scales.time == 1 else start / float(scales.time)),
-            frozen(finish if scales.time == 1 else finish / float(scales.time)),
-            lateness=value(total, scales.time * scale),
-            makespan=value(int(finish.max()), scales.time),
-            changeover=value(changeover, scales.cost),
-            bound=bound,
-        )
+    def times(self, scaled: Ints) -> Array:
+        """Times in the user's unit."""
+        return scaled if self.scales.time == 1 else scaled / float(self.scales.time)
 
-    @property
-    def is_timeless(self) -> bool:
-        """Whether no job can be late, or miss a deadline."""
-        return not self.weight.any() and bool(self.deadline.min() >= self.horizon)
+    def lateness(self, late: Ints) -> Number:
+        """The weighted sum, in the user's units, of how late each job is.
 
-    @cached_property
-    def _classes(self) -> list[tuple[Ints, Ints]]:
-        """Of the jobs that are alike as the one before a changeover, and of those alike as the one after."""
-        problems = list({id(each): each for line in self.lines for each in line}.values())
-        by_side = [
-            list({id(key): key for key in keys}.values()) for keys in zip(*map(sides, problems), strict=True)
-        ]
-        return [classes(keys) for keys in by_side]
-
-    @cached_property
-    def product(self) -> Ints:
-        (leaves, _), (enters, _) = self._classes
-        return leaves if np.array_equal(leaves, enters) else classes([leaves, enters])[0]
-
-    @cached_property
-    def tables(self) -> ChangeoverTables:
-        """Lines share the rows of a table that they have in common."""
-        (leaves, befores), (enters, afters) = self._classes
-        parts: dict[tuple[object, object], int] = {}
-        firsts = [
-            parts.setdefault((_identity(line.costs), _identity(line.times)), at)
-            for at, line in enumerate(self.lines)
-        ]
-        height, offsets = (
-            len(parts) * len(befores),
-            {at: k * len(befores) for k, at in enumerate(parts.values())},
-        )
-        shape = height + len(self.lines), len(afters) + 1
-        if math.prod(shape) > MAX_TABLE_CELLS:
-            raise InputError(
-                f"The changeovers make a table of {math.prod(shape):,} cells; the limit for a workload is "
-                f"{MAX_TABLE_CELLS:,}. Give products."
-            )
-        cost = self._table(0, self.scales.cost, shape, offsets, befores, afters)
-        time = self._table(1, self.scales.time, shape, offsets, befores, afters)
-        time[:, -1] = 0
-        for rows in blocks(*shape):
-            if (barred := time[rows] == FORBIDDEN).any():
-                cost[rows][barred], time[rows][barred] = FORBIDDEN, 0
-        row = np.array([np.append(offsets[first] + leaves, height + at) for at, first in enumerate(firsts)])
-        return ChangeoverTables(cost, time, row, np.append(enters, len(afters)), self.product)
-
-    def _table(
-        self,
-        which: int,
-        scale: Fraction,
-        shape: tuple[int, int],
-        offsets: dict[int, int],
-        befores: Ints,
-        afters: Ints,
-    ) -> Ints:
-        table = np.zeros(shape, dtype=np.int64)
-        for at, line in enumerate(self.lines):
-            given = line[which]
-            table[at - len(self.lines), :-1] = self._in_unit(given, given._opening(afters), scale)
-            if at in offsets:
-                part = table[offsets[at] : offsets[at] + len(befores)]
-                part[:, -1] = self._in_unit(given, given._closing(befores), scale)
-                for rows in blocks(len(befores), len(afters)):
-                    part[rows, :-1] = self._in_unit(given, given._between(befores[rows, None], afters), scale)
-        return table
-
-    @cached_property
-    def changeovers_alone(self) -> Problem | None:
-        """The problem without times or precedences, if it is one for `solve`. It relaxes the workload.
-
-        Several lines that share a table make a cycle, with one more job for the start of each line.
+        It is also for other aims than that.
         """
-        if len(self.lines) == 1:
-            return self.lines[0].costs
-        cost, _, row, column, _ = self.tables
-        count = len(self.lines)
-        if (row[:, :-1] != row[0, :-1]).any() or (row[0, :-1] != column[:-1]).any() or cost[:, -1].any():
-            return None
-        starts, start_of_line = np.unique(cost[-count:, :-1], axis=0, return_inverse=True)
-        table = np.pad(np.vstack([cost[:-count, :-1], starts]), ((0, 0), (0, len(starts)))).astype(object)
-        table[table == FORBIDDEN] = math.inf
-        return Changeovers(
-            table, products=np.append(column[:-1], column[-1] + start_of_line), diagonal="charge"
-        )
-
-    def as_one_order(self, orders: Orders) -> Ints:
-        """A plan as an order of `changeovers_alone`."""
-        if len(orders) == 1:
-            return orders[0]
-        return np.concatenate([np.append(self.size + line, order) for line, order in enumerate(orders)])
-
-    def hinges_on_changeovers(self, orders: Orders) -> bool:
-        """Whether this plan is the best if none has less changeover."""
-        finish, _ = self.finishes(orders)
-        if not self.by_makespan:
-            return not self.weight @ np.maximum(finish - self.due, 0)
-        costs, times = self.lines[0]
-        never_waits = finish.max() == self.legs(0, orders[0])[1].sum() + self.run[0, orders[0]].sum()
-        return (
-            len(orders) == 1 and times is costs and not costs._closing(orders[0]).any() and bool(never_waits)
-        )
+        if not self.is_priced and not self.by_makespan:
+            return value(int(self.weight @ late), self.scales.time * self.scales.weight)
+        jobs = np.flatnonzero((late > 0) & (self.due < self.horizon))
+        weights = self.workload.weight[jobs]
+        scale = Fraction(units.exact_scale([weights]) or 2**40 / Fraction(float(weights.max())))
+        total = sum(map(int.__mul__, units.scaled(weights, scale).tolist(), late[jobs].tolist()))
+        return value(total, self.scales.time * scale)
 
 
 def value(total: Number, scale: Fraction) -> Number:
@@ -279,9 +181,74 @@ def value(total: Number, scale: Fraction) -> Number:
     return total if scale == 1 or isinstance(total, float) else float(total / scale)
 
 
-def _before(times: Array, horizon: float) -> Array:
+def _distinct_changeovers(workload: WorkloadFields) -> list[CostsAndTimes]:
+    return list({id(each): each for each in workload._changeovers_by_line}.values())
+
+
+def _cleaned_lines(workload: WorkloadFields) -> list[Line]:
+    return [line for line in workload.lines if line.clean_every is not None]
+
+
+def _clean_cost(line: Line) -> Number:
+    return line.clean_time if line.clean_cost is None else line.clean_cost
+
+
+def _horizon(workload: WorkloadFields, release: Array) -> float:
+    """When the last job would finish if all the work were done in turn, each job on its slowest line."""
+    stops = [largest(each.times) for each in _distinct_changeovers(workload)]
+    stops += [line.clean_time for line in _cleaned_lines(workload)]
+    runs = float(np.where(workload.run == np.inf, 0, workload.run).max(axis=1).sum(dtype=float))
+    begin = max(float(release.max()), *(float(line.start) for line in workload.lines))
+    horizon = begin + runs + len(workload) * max(stops)
+    work = horizon - begin
+    may_wait = workload.crew is not None or not workload.pausable.all()
+    for line in workload.lines:
+        if len(line._breaks) and may_wait:
+            horizon = max(horizon, float(line._breaks[-1, 1]) + work)
+        elif len(line._breaks):
+            hours = OpenHours.of(max(float(line.start), 0), line._breaks.astype(float))
+            horizon = max(horizon, float(hours.last_moment(hours.worked(begin) + work * (1 + 1e-9))))
+    return horizon
+
+
+def _within(times: Array, horizon: float) -> Array:
     """A time that no plan can reach is none, however large it is."""
     return np.where(times > horizon * (1 + 1e-9), np.inf if times.dtype.kind == "f" else FORBIDDEN, times)
+
+
+def _scales(workload: WorkloadFields, horizon: float, times: list[Array], weight: Array) -> units.Scales:
+    """`times` are the releases, the due times and the deadlines."""
+    changeovers, cleaned = _distinct_changeovers(workload), _cleaned_lines(workload)
+    price = 1 if workload.price is None else workload.price
+    of_lines = [np.array([line.start for line in workload.lines]), *(line._breaks for line in workload.lines)]
+    of_lines += [np.array([line.clean_every, line.clean_time, line.since_clean]) for line in cleaned]
+    other_costs = [np.array([_clean_cost(line) for line in cleaned], dtype=float)]
+    if workload.run_cost is not None:
+        other_costs.append(workload.run_cost)
+
+    exact_time = _joined(
+        units.exact_scale([workload.run, *times, *of_lines]), *(_scale_of(each.times) for each in changeovers)
+    )
+    exact_weight = _product(units.exact_scale([weight]), units.exact_scale([np.array([price])]))
+    exact_cost = _joined(units.exact_scale(other_costs), *(_scale_of(each.costs) for each in changeovers))
+
+    reach = horizon - min(*(float(each.min()) for each in times), 0)
+    dearest = float(max(largest(each.costs) for each in changeovers))
+    dearest += sum(float(costs.max(initial=0)) for costs in other_costs)
+    scales = units.choose(
+        (exact_time, exact_weight, exact_cost),
+        reach,
+        float(weight.sum(dtype=float)) * price,
+        (len(workload) + len(workload.lines)) * dearest,
+        priced=workload.price is not None,
+    )
+    if scales.time != exact_time:
+        tables = [each.times._matrix for each in changeovers if isinstance(each.times, Changeovers)]
+        units.refuse_coarse([workload.run, *tables], scales.time, "time")
+    if exact_cost is None or scales.cost % exact_cost:
+        tables = [each.costs._matrix for each in changeovers if isinstance(each.costs, Changeovers)]
+        units.refuse_coarse(tables, scales.cost, "changeover")
+    return scales
 
 
 def _scale_of(changeovers: Problem) -> int | None:
@@ -289,16 +256,8 @@ def _scale_of(changeovers: Problem) -> int | None:
         return int(10**changeovers._decimals)
     if not isinstance(changeovers, Changeovers) or magnitude(changeovers._matrix) > units.ROOM:
         return None
-    return units.exact_scale(
-        [changeovers._matrix, *([] if changeovers.initial is None else [changeovers.initial])]
-    )
-
-
-def _identity(changeovers: Problem) -> object:
-    """Equal for two problems that are known to have the same changeovers between jobs."""
-    if isinstance(changeovers, Changeovers) and changeovers.products is not None:
-        return changeovers._matrix.tobytes(), changeovers._decimals, changeovers.products.tobytes()
-    return id(changeovers)
+    initial = [] if changeovers.initial is None else [changeovers.initial]
+    return units.exact_scale([changeovers._matrix, *initial])
 
 
 def _joined(*scales: int | None) -> int | None:

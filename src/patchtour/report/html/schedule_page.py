@@ -21,7 +21,7 @@ def schedule_page(summary: ScheduleSummary) -> str:
             "loads": schedule_excerpt.by_line(figures),
             "lines": [
                 (name, schedule_excerpt.by_order(figures, order, max(most, 30)))
-                for name, order in zip(summary.problem._line_names, schedule.orders, strict=True)
+                for name, order in zip(summary.problem.line_names, schedule.orders, strict=True)
                 if len(order)
             ],
         }

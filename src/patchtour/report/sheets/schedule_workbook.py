@@ -23,7 +23,7 @@ def write_schedule(file: BinaryIO, summary: ScheduleSummary, folder: Path) -> No
         book.add_table("Plan", plan.header, plan.parts())
         book.add_facts("Summary", _facts(summary))
         book.add_columns("Load", figures.line_columns())
-        for name, order in zip(problem._line_names, summary.schedule.orders, strict=True):
+        for name, order in zip(problem.line_names, summary.schedule.orders, strict=True):
             plan = PlanTable(order, own, figures.added_columns(order, typed=True)[1:])
             book.add_table(_sheet_name(name, taken), plan.header, plan.parts())
 

@@ -30,7 +30,7 @@ def plan(summary: ScheduleSummary) -> list[str]:
         lines.append(f"{summary.headline}.")
     lines += [*totals, *wrapped(summary.comparison or ""), *verdict, ""]
     orders = solution.schedule.orders
-    for name, order in zip(problem._line_names, orders if len(orders) <= _MOST_LINES else (), strict=False):
+    for name, order in zip(problem.line_names, orders if len(orders) <= _MOST_LINES else (), strict=False):
         if len(order):
             lines += [name] * (len(orders) > 1)
             lines += [*excerpt_lines(schedule_excerpt.by_order(figures, order, LONG)), ""]

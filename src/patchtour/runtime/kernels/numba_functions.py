@@ -5,7 +5,7 @@ from typing import Any
 
 import numba
 
-from patchtour.runtime.kernels.signatures import ArrayType, TupleType, ValueType
+from patchtour.runtime.kernels.signatures import ArrayType, TupleType, ValueType, returns_an_array
 from patchtour.runtime.kernels.sources import KernelSource, globals_used, marked_source
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -17,7 +17,10 @@ def callee(source: KernelSource) -> Any:
     """The Numba function that other kernels call. Without an entry for Python, it compiles twice as fast."""
     if source not in _callees:
         function = _copy(source.function)
-        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": source.is_inlined}
+        options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": source.is_inlined}
+        if returns_an_array(source.function):
+            # Numba lets no function return a view, unless it is pasted into its caller before it is typed.
+            options["inline"] = "always"
         _callees[source] = numba.njit(**options)(function)
         _connect(function)
     return _callees[source]

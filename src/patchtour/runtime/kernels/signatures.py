@@ -3,10 +3,12 @@
 import inspect
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
-from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar, get_args
+from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
 
 import numpy as np
 from numpy.typing import NDArray
+
+from patchtour.runtime.kernels.records import Record
 
 Element = TypeVar("Element", bound=np.generic)
 
@@ -14,6 +16,9 @@ Vector: TypeAlias = Annotated[NDArray[Element], 1]
 """An array with one axis, such as `Vector[np.int32]`. A plain `NDArray[np.int32]` means the same."""
 Table: TypeAlias = Annotated[NDArray[Element], 2]
 Cube: TypeAlias = Annotated[NDArray[Element], 3]
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Numba compiles a function again for each literal argument, and mixes signed with unsigned in floats."""
 
 _ACCEPTED: dict[type, Any] = {bool: bool | np.bool_, int: Integral, float: Real}
 
@@ -23,7 +28,7 @@ class ArrayType(NamedTuple):
     axes: int
 
     def __str__(self) -> str:
-        return f"a {self.axes}-dimensional array of {self.dtype}"
+        return f"a {self.axes}-dimensional array of {'records' if self.dtype.names else self.dtype}"
 
 
 class TupleType(NamedTuple):
@@ -53,6 +58,11 @@ def signatures_of(function: Callable[..., Any]) -> list[TupleType]:
         signatures.append(signature)
 
 
+def returns_an_array(function: Callable[..., Any]) -> bool:
+    returned = inspect.get_annotations(function).get("return")
+    return hasattr(returned, "__metadata__") or get_origin(returned) in (np.ndarray, NDArray)
+
+
 def _tuple_type(home: type | None, annotations: dict[str, Any], member: int, place: str) -> TupleType:
     fields = {name: _declared(each, member, f"{place}.{name}") for name, each in annotations.items()}
     return TupleType(home, fields)
@@ -69,7 +79,8 @@ def _declared(annotation: Any, member: int, place: str) -> ValueType:
     elements = list(_element_types(annotation))
     if not elements:
         raise TypeError(f"{place} needs the annotation of a number, a named tuple or an array of one dtype.")
-    return ArrayType(np.dtype(elements[min(member, len(elements) - 1)]), axes)
+    element = elements[min(member, len(elements) - 1)]
+    return ArrayType(element.layout if issubclass(element, Record) else np.dtype(element), axes)
 
 
 def _element_types(annotation: Any) -> Iterator[type[np.generic]]:

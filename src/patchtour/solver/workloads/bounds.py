@@ -1,14 +1,17 @@
-"""Bounds for a workload that is not proven soon: those that take a moment, and then the linear program."""
+"""Bounds for a workload that is not proven soon: those that take a moment, and then the linear program.
 
-from collections.abc import Iterator
+Both leave out the crew, cleans, and the order of frozen jobs, and take every run to pause. That can only add
+plans, or make them cheaper.
+"""
+
 from typing import TYPE_CHECKING
 
-from patchtour.algorithms.scheduling import relaxations
-from patchtour.model.numbers import Number
-from patchtour.model.workload import decision
-from patchtour.model.workload.scaled import ScaledWorkload
+from patchtour.algorithms.scheduling import decision
+from patchtour.algorithms.scheduling.tabulated import Tabulated
+from patchtour.model.workload.plan_rules import PlanRule
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.incumbent import PlanIncumbent
+from patchtour.solver.workloads.search import Search, Steps
 
 if TYPE_CHECKING:
     from patchtour.algorithms.scheduling.period_flows import PeriodFlows
@@ -17,52 +20,67 @@ _MOST_PRODUCTS = 100
 _MOST_RESTARTS = 3
 
 
-class Bounds:
+class PeriodBound(Search):
     """The LP is for the plans as good as the best on the first aim. It starts again if that improves."""
 
+    rules = PlanRule.PRECEDENCES | PlanRule.PINS | PlanRule.CLOSED_HOURS | PlanRule.NO_PAUSE
+    rules |= PlanRule.FROZEN | PlanRule.CLEANS | PlanRule.RUN_COSTS | PlanRule.CREW
+    gives_way = True
+
     def __init__(self, incumbent: PlanIncumbent) -> None:
-        scaled = self._scaled = incumbent.scaled
-        self._late, self._first, self._starts = 0, -1, 0
+        super().__init__(incumbent)
+        self._other_costs: int | None = None
+        """The least that the second aim holds beside the changeovers."""
+        self._first_aim = -1
+        self._starts = 0
         self._flows: PeriodFlows | None = None
-        self.share: float = 0
-        self.steps: Iterator[int | None] = iter(())
-        if scaled.by_makespan:
-            incumbent.bound_first(relaxations.Capacity(scaled).least_makespan())
-        elif scaled.weight.any():
-            late = relaxations.Capacity(scaled).least_lateness()
-            self._late = late * scaled.is_priced
-            incumbent.bound_first(late - self._late)
-        incumbent.bound_second(relaxations.least_changeover(scaled) + self._late)
 
-    def exchange(self, incumbent: PlanIncumbent, work: float) -> None:
-        """`work` is what the search has done so far."""
+    def report(self, incumbent: PlanIncumbent) -> None:
+        if self._other_costs is None:
+            self._other_costs = _bound_at_a_glance(incumbent)
         if self._flows is not None:
-            incumbent.bound_second(self._flows.bound + self._late, self._first)
-        wait = (
-            time_sharing.BEFORE_THE_LINEAR_PROGRAM
-            * 3**self._starts
-            * (1 if decision.can_decide(self._scaled) else 0.2)
-        )
-        is_due = work > wait and not self.share and self._starts < _MOST_RESTARTS
-        if (
-            is_due
-            and incumbent.best is not None
-            and incumbent.best.aims[0] != self._first
-            and _suits(self._scaled)
-        ):
-            self._first, self._flows, self.share = incumbent.best.aims[0], None, 1
-            self._starts, self.steps = self._starts + 1, self._solved(self._first)
+            incumbent.bound_second(self._flows.bound + self._other_costs, self._first_aim)
 
-    def _solved(self, first: Number) -> Iterator[int | None]:
+    def learn(self, incumbent: PlanIncumbent, work: float) -> None:
+        wait = time_sharing.BEFORE_THE_LINEAR_PROGRAM * 3**self._starts
+        if not decision.can_decide(self.scaled):
+            wait *= 0.2
+        if work <= wait or self.share or self._starts == _MOST_RESTARTS:
+            return
+        best = incumbent.best
+        if best is not None and best.aims[0] != self._first_aim and _has_few_products(self.scaled):
+            self._first_aim = best.aims[0]
+            self._flows = None
+            self._starts += 1
+            self.share = 1
+            self.steps = self._solved()
+
+    def _solved(self) -> Steps:
         from patchtour.algorithms.scheduling.period_flows import PeriodFlows
 
-        self._flows = PeriodFlows(self._scaled, decision.deadlines_within(self._scaled, int(first)))
+        self._flows = PeriodFlows(self.scaled, decision.deadlines_within(self.scaled, self._first_aim))
         yield 40_000_000
         yield from self._flows.steps()
         self.share = 0
         yield None
 
 
-def _suits(scaled: ScaledWorkload) -> bool:
+def _bound_at_a_glance(incumbent: PlanIncumbent) -> int:
+    """Returns the least that the second aim holds beside the changeovers."""
+    from patchtour.algorithms.scheduling import relaxations
+
+    scaled = incumbent.scaled
+    other_costs = relaxations.least_run_cost(scaled)
+    if scaled.by_makespan:
+        incumbent.bound_first(relaxations.Capacity(scaled).least_makespan())
+    elif scaled.weight.any() and scaled.is_priced:
+        other_costs += relaxations.Capacity(scaled).least_lateness()
+    elif scaled.weight.any():
+        incumbent.bound_first(relaxations.Capacity(scaled).least_lateness())
+    incumbent.bound_second(relaxations.least_changeover(scaled) + other_costs)
+    return other_costs
+
+
+def _has_few_products(scaled: Tabulated) -> bool:
     products = int(scaled.product.max()) + 1
     return 1 < products <= min(_MOST_PRODUCTS, 0.8 * scaled.size) and bool(scaled.tables.cost.min() >= 0)

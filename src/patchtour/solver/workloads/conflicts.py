@@ -1,19 +1,20 @@
 """A few jobs whose deadlines cannot all be met: how they are found, and how they are made fewer."""
 
-from collections.abc import Callable, Generator, Iterator
-from itertools import combinations
+from collections.abc import Callable, Generator
+from itertools import combinations, islice
 
 import numpy as np
 
-from patchtour.algorithms.scheduling import relaxations
+from patchtour.algorithms.scheduling import decision
+from patchtour.algorithms.scheduling.decision import DecisionInstance
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model.certificates import Certificate
-from patchtour.model.certificates.scheduling import Conflict, DynamicProgram, Overload
-from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.model.workload import decision
-from patchtour.model.workload.decision import DecisionInstance
-from patchtour.model.workload.scaled import ScaledWorkload
+from patchtour.model.certificates.scheduling import MOST_SPEED, Conflict, DynamicProgram, Overload
+from patchtour.model.numbers import FORBIDDEN, Ints, distinct
 from patchtour.runtime.clock import Clock
 from patchtour.solver.workloads.incumbent import EXACT, PlanIncumbent
+from patchtour.solver.workloads.proofs import Prover
+from patchtour.solver.workloads.search import Search, Steps
 
 _MOST_RELEASES = 40
 _WINDOW = 24
@@ -23,62 +24,90 @@ _MOST_WORK = 1_500_000_000
 _MOST_SUBSETS = 120
 
 
-def at_a_glance(scaled: ScaledWorkload, clock: Clock) -> Certificate | None:
-    """A precedence against a pin; or, in a large workload, more runs than there is time for."""
+def at_a_glance(incumbent: PlanIncumbent) -> None:
+    """Prove a plain conflict, if there is one."""
+    scaled = incumbent.scaled
+    if scaled.has_only(ConflictSearch.rules) and (proof := _plain_conflict(scaled, incumbent.clock)):
+        incumbent.prove(proof, EXACT)
+
+
+def _plain_conflict(scaled: Tabulated, clock: Clock) -> Certificate | None:
+    """A precedence against a pin, a job that cannot be in time, or more runs than there is time for."""
+    from patchtour.algorithms.scheduling.relaxations import soonest_finishes
+
     workload, pairs = scaled.workload, scaled.workload.precedences
-    if len(against := pairs[(pairs[:, 1] == workload.first) | (pairs[:, 0] == workload.last)]):
-        inner = _result(_refuted(decision.any_plan_of(scaled, np.sort(against[0])), clock))[0]
-        return inner and Conflict(np.sort(against[0]), 1, inner)
-    found = _overload(scaled)
-    if found is not None and len(found.jobs) <= _WINDOW:  # With the changeovers, fewer may be enough.
-        inner = _result(_refuted(decision.any_plan_of(scaled, found.jobs), clock))[0]
-        return found if inner is None else Conflict(found.jobs, 1, inner)
-    return found
+    against_a_pin = pairs[(pairs[:, 1] == workload.first) | (pairs[:, 0] == workload.last)]
+    if len(against_a_pin):
+        return _conflict_among(scaled, np.sort(against_a_pin[0]), clock)
+    never_in_time = np.flatnonzero(soonest_finishes(scaled) > scaled.deadline)
+    if len(never_in_time):
+        return _conflict_among(scaled, never_in_time[:1], clock)
+    overload = _overload(scaled)
+    if overload is not None and len(overload.jobs) <= _WINDOW:
+        # With the changeovers, fewer jobs may be enough.
+        return _conflict_among(scaled, overload.jobs, clock) or overload
+    return overload
 
 
-def _overload(scaled: ScaledWorkload) -> Overload | None:
+def _conflict_among(scaled: Tabulated, jobs: Ints, clock: Clock) -> Conflict | None:
+    inner, _ = _result(_refuted(decision.any_plan_of(scaled, jobs), clock))
+    return None if inner is None else Conflict(jobs, 1, inner)
+
+
+def _overload(scaled: Tabulated) -> Overload | None:
     """The fewest jobs that do not fit between some release and the first deadline that is overloaded."""
-    if (too_long := scaled.release + scaled.run.min(axis=0) > scaled.deadline).any():
-        return Overload(np.flatnonzero(too_long)[:1], np.ones(len(scaled.lines), dtype=np.int64))
-    speeds = np.rint(64 * relaxations.speeds(scaled)).clip(1).astype(np.int64)
-    work = np.where(scaled.run == FORBIDDEN, np.inf, scaled.run * speeds[:, None].astype(float)).min(
-        axis=0
-    ) * (1 - 1e-11)
-    by_deadline, releases, found = scaled.deadline.argsort(kind="stable"), np.unique(scaled.release), []
+    from patchtour.algorithms.scheduling import relaxations
+
+    speeds = np.rint(MOST_SPEED * relaxations.speeds(scaled)).clip(1).astype(np.int64)
+    hours = relaxations.JointHours(scaled, speeds.astype(float))
+    work = np.where(scaled.run == FORBIDDEN, np.inf, scaled.run * speeds[:, None].astype(float)).min(axis=0)
+    by_deadline = scaled.deadline.argsort(kind="stable")
+    releases = distinct(scaled.release)
+    found = []
     for release in releases[:: len(releases) // _MOST_RELEASES + 1].tolist():
         jobs = by_deadline[scaled.release[by_deadline] >= release]
-        room = (scaled.deadline[jobs] - release) * float(speeds.sum())
-        if (over := work[jobs].cumsum() > room).any():
-            last = int(over.argmax())
+        room = hours.by(scaled.deadline[jobs]) * (1 + 1e-11) - hours.by(release)
+        if (is_over := work[jobs].cumsum() > room).any():
+            last = int(is_over.argmax())
             jobs = jobs[scaled.deadline[jobs] <= scaled.deadline[jobs[last]]]
-            jobs = jobs[(-work[jobs]).argsort(kind="stable")]
-            found.append(np.sort(jobs[: work[jobs].cumsum().searchsorted(room[last], "right") + 1]))
+            longest_first = jobs[(-work[jobs]).argsort(kind="stable")]
+            needed = work[longest_first].cumsum().searchsorted(room[last], "right") + 1
+            found.append(np.sort(longest_first[:needed]))
     return Overload(min(found, key=len), speeds) if found else None
 
 
-class ConflictSearch:
+class ConflictSearch(Search):
     """While there is no plan, it tries the jobs with the first deadlines, and then runs of later ones."""
 
-    def __init__(self, scaled: ScaledWorkload, clock: Clock) -> None:
-        self._scaled, self._clock = scaled, clock
+    rules = Prover.rules
+
+    def __init__(self, incumbent: PlanIncumbent) -> None:
+        super().__init__(incumbent)
         self._found: Conflict | None = None
-        self.share = 0.5 if scaled.size > _WINDOW and scaled.deadline.min() < scaled.horizon else 0
+        self.share = 0.5
         self.steps = self._trials()
 
-    def exchange(self, incumbent: PlanIncumbent) -> None:
+    @classmethod
+    def suits(cls, scaled: Tabulated) -> bool:
+        return bool(scaled.size > _WINDOW and scaled.deadline.min() < scaled.horizon)
+
+    def report(self, incumbent: PlanIncumbent) -> None:
         if self._found is not None:
             incumbent.prove(self._found, EXACT)
-        self.share *= incumbent.best is None
 
-    def _trials(self) -> Iterator[int | None]:
-        scaled = self._scaled
+    def learn(self, incumbent: PlanIncumbent, work: float) -> None:
+        if incumbent.best is not None:
+            self.share = 0
+
+    def _trials(self) -> Steps:
+        scaled = self.scaled
         jobs = scaled.deadline.argsort(kind="stable")[: np.count_nonzero(scaled.deadline < scaled.horizon)]
         spans = [slice(count) for count in (_WINDOW // 2, _WINDOW, 2 * _WINDOW, 4 * _WINDOW)]
         spans += [slice(first, first + _WINDOW) for first in range(_WINDOW // 2, len(jobs), _WINDOW // 2)]
         for some in (np.sort(jobs[span]) for span in spans):
-            if decision.can_decide(scaled, len(some)) and (
-                inner := (yield from _refuted(decision.any_plan_of(scaled, some), self._clock))
-            ):
+            if not decision.can_decide(scaled, len(some)):
+                continue
+            if inner := (yield from _refuted(decision.any_plan_of(scaled, some), self.clock)):
                 self._found = Conflict(some, 1, inner)
                 break
         self.share = 0
@@ -104,14 +133,15 @@ def narrow(incumbent: PlanIncumbent) -> None:
         return inner is not None
 
     alone = int(conflict.alone or still_conflict(conflict.jobs, 1))
-    everyone = conflict.jobs[
-        np.lexsort((-scaled.run.min(axis=0)[conflict.jobs], scaled.deadline[conflict.jobs]))
-    ]
+    shortest_run = scaled.run.min(axis=0)[conflict.jobs]
+    everyone = conflict.jobs[np.lexsort((-shortest_run, scaled.deadline[conflict.jobs]))]
     fewest = _irreducible(everyone, lambda jobs: still_conflict(jobs, alone))
+    if not alone or len(everyone) > _WINDOW // 2:
+        return
     # No job can go from that set, but another set may be smaller.
-    for count in range(1, len(fewest) if alone else 0):
-        for _, some in zip(range(_MOST_SUBSETS), combinations(everyone.tolist(), count), strict=False):
-            if len(everyone) <= _WINDOW // 2 and still_conflict(np.array(some), 1):
+    for count in range(1, len(fewest)):
+        for some in islice(combinations(everyone.tolist(), count), _MOST_SUBSETS):
+            if still_conflict(np.array(some), 1):
                 return
 
 

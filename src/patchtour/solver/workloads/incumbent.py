@@ -6,20 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model import Progress, Solution, Status, Workload
 from patchtour.model.certificates import Certificate
 from patchtour.model.numbers import Number, frozen
-from patchtour.model.workload.scaled import Aims, Orders
+from patchtour.model.workload.scaled import Aims
+from patchtour.model.workload.timeline import Choices, Sequences, Timeline
 from patchtour.runtime.clock import Clock
 from patchtour.solver.progress import RunningSolve
 
-HEURISTIC, EXACT = "local-search", "dynamic-programming"
+HEURISTIC, EXACT, FROM_PLAN = "local-search", "dynamic-programming", "from-plan"
 
 
 class FoundPlan(NamedTuple):
     aims: Aims
-    orders: Orders
+    timeline: Timeline
     method: str
+
+    @property
+    def sequences(self) -> Sequences:
+        return self.timeline.sequences
 
 
 class PlanIncumbent(RunningSolve):
@@ -30,10 +36,16 @@ class PlanIncumbent(RunningSolve):
     """
 
     def __init__(
-        self, workload: Workload, clock: Clock, progress: Callable[[Progress], object] | None, gap: float
+        self,
+        workload: Workload,
+        clock: Clock,
+        method: str,
+        progress: Callable[[Progress], object] | None,
+        gap: float,
     ) -> None:
         super().__init__(clock, progress)
-        self.workload, self.scaled, self.gap = workload, workload._scaled, gap
+        self.workload, self.method, self.gap = workload, method, gap
+        self.scaled = Tabulated(workload._scaled)
         self.best: FoundPlan | None = None
         self.spare: FoundPlan | None = None
         self.first_bound: Number = 0
@@ -55,30 +67,28 @@ class PlanIncumbent(RunningSolve):
     def certificate(self) -> Certificate | None:
         return self._proof and self._proof[0]
 
-    def offer(self, orders: Orders, method: str, *, is_spare: bool = False) -> bool:
+    def offer(self, plan: Choices, method: str, *, is_spare: bool = False) -> None:
         """Keep a plan if it is allowed and the best so far."""
-        aims, held = self.scaled.assess(orders), self.spare if is_spare else self.best
-        if isinstance(aims, str) or (held is not None and aims >= held.aims):
-            return False
-        setattr(self, "spare" if is_spare else "best", FoundPlan(aims, orders, method))
-        self._report()
-        return True
+        timeline = Timeline(self.scaled, plan)
+        held = self.spare if is_spare else self.best
+        if timeline.is_allowed and (held is None or timeline.aims < held.aims):
+            setattr(self, "spare" if is_spare else "best", FoundPlan(timeline.aims, timeline, method))
+            self._report()
 
     def bound_first(self, bound: Number) -> None:
         self.first_bound = max(self.first_bound, bound)
 
     def bound_second(self, bound: Number, first: Number = math.inf) -> None:
         """No plan that is as good as `first` on the first aim does better than this on the second."""
-        if not any(other >= bound and limit >= first for other, limit in self._second_bounds):
-            self._second_bounds = [
-                (bound, first),
-                *((b, f) for b, f in self._second_bounds if f > first or b > bound),
-            ]
+        known = self._second_bounds
+        if not any(other >= bound and limit >= first for other, limit in known):
+            still_of_use = [(other, limit) for other, limit in known if limit > first or other > bound]
+            self._second_bounds = [(bound, first), *still_of_use]
 
-    def prove(self, certificate: Certificate, method: str, orders: Orders | None = None) -> None:
+    def prove(self, certificate: Certificate, method: str, plan: Timeline | None = None) -> None:
         """The certificate shows that this plan, or else the best one, is optimal; or that there is none."""
-        if orders is not None and not isinstance(aims := self.scaled.assess(orders), str):
-            self.best = FoundPlan(aims, orders, method)
+        if plan is not None:
+            self.best = FoundPlan(plan.aims, plan, method)
         self._proof = certificate, method
         self._report()
 
@@ -89,31 +99,19 @@ class PlanIncumbent(RunningSolve):
         if plan is None:
             status = Status.INFEASIBLE if certificate else Status.UNKNOWN
             return Solution(None, None, bound, status, method, seconds, certificate, names)
-        schedule, cost = self.scaled.schedule(plan.orders, first_bound), self.scaled.values(plan.aims)[1]
+        order = frozen(np.concatenate(plan.sequences))
+        _, cost = self.scaled.values(plan.aims)
         status = Status.OPTIMAL if certificate else Status.FEASIBLE
-        return Solution(
-            frozen(np.concatenate(plan.orders)),
-            cost,
-            bound,
-            status,
-            method,
-            seconds,
-            certificate,
-            names,
-            schedule,
-        )
+        schedule = plan.timeline.schedule(first_bound)
+        return Solution(order, cost, bound, status, method, seconds, certificate, names, schedule)
 
     def describe(self) -> str:
         """The state in a few words, for the log."""
-        plan = self._shown()
-        found = (
-            "no plan" if plan is None else "best {:.12g} and {:.12g}".format(*self.scaled.values(plan.aims))
-        )
-        return found + (
-            ", proven"
-            if self._proof
-            else ", bounds {:.12g} and {:.12g}".format(*self.scaled.values(self._bounds(plan)))
-        )
+        plan, both = self._shown(), "{:.12g} and {:.12g}"
+        found = "no plan" if plan is None else "best " + both.format(*self.scaled.values(plan.aims))
+        if self._proof:
+            return f"{found}, proven"
+        return f"{found}, bounds " + both.format(*self.scaled.values(self._bounds(plan)))
 
     def _shown(self) -> FoundPlan | None:
         plans = [plan for plan in (self.best, None if self.is_finished else self.spare) if plan is not None]

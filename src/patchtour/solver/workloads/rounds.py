@@ -1,120 +1,99 @@
-"""Local search on one thread; and proofs, bounds and more local search in turns on another.
+"""Local search on one thread, and every other search in turns on a second.
 
-They run in rounds of counted work and exchange plans between rounds, so a run repeats on any number of
+They run in rounds of counted work and exchange news between rounds. So a run repeats on any number of
 threads.
 """
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+import math
+from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from patchtour.model.caching import cached_property
-from patchtour.model.workload.decision import can_decide
-from patchtour.model.workload.scaled import Orders
 from patchtour.solver import time_sharing
-from patchtour.solver.workloads.bounds import Bounds
+from patchtour.solver.workloads.bounds import PeriodBound
 from patchtour.solver.workloads.conflicts import ConflictSearch
-from patchtour.solver.workloads.incumbent import EXACT, HEURISTIC, PlanIncumbent
+from patchtour.solver.workloads.every_plan import EveryPlan
+from patchtour.solver.workloads.incumbent import EXACT, PlanIncumbent
+from patchtour.solver.workloads.populations import Breeder, PopulationSearch
+from patchtour.solver.workloads.proofs import Prover
+from patchtour.solver.workloads.search import Search, Steps
 from patchtour.solver.workloads.sequencing import PrecedenceSearch
 
 if TYPE_CHECKING:
-    from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
-    from patchtour.solver.workloads.proofs import Prover
+    from concurrent.futures import ThreadPoolExecutor
 
-Steps = Iterator[int | None]
-"""Yields the work of each step in about nanoseconds, or None where there is news to exchange first."""
+SEARCHES: tuple[type[Search], ...] = (Prover, PeriodBound, ConflictSearch, PrecedenceSearch, EveryPlan)
+"""Those that share the second thread. To add a search, add its class here."""
 
 
 class SideBySide:
-    def __init__(
-        self,
-        incumbent: PlanIncumbent,
-        plans: list[Orders],
-        method: str,
-        seed: int,
-        threads: int,
-        stack: ExitStack,
-    ) -> None:
-        self._incumbent, self._plans, self._method = incumbent, plans, method
-        self._seed, self._threads, self._stack = seed, threads, stack
-        self._prover: Prover | None = None
+    def __init__(self, incumbent: PlanIncumbent, threads: int, stack: ExitStack) -> None:
+        self._incumbent, self._threads, self._stack = incumbent, threads, stack
+        self._searches = [
+            kind(incumbent)
+            for kind in SEARCHES
+            if incumbent.method in kind.methods
+            and incumbent.scaled.has_only(kind.rules)
+            and kind.suits(incumbent.scaled)
+        ]
         self._is_stopped = False
-        self._populations: dict[int, PlanPopulation] = {}
-        if method != HEURISTIC and can_decide(incumbent.scaled):
-            from patchtour.solver.workloads import proofs
-
-            self._prover = proofs.Prover(incumbent.scaled, incumbent.clock)
         stack.callback(setattr, self, "_is_stopped", True)
 
-    def run(self) -> None:
-        incumbent, prover = self._incumbent, self._prover
+    def run(self, breeder: Breeder) -> None:
+        incumbent = self._incumbent
         try:
-            if prover is not None:  # Many workloads are proven before local search could have started.
-                self._prove_alone(prover)
+            # Many workloads are proven before local search could have started.
+            has_run_alone = [self._run_alone(search) for search in self._searches]
         finally:
-            bounds = None if incumbent.is_finished else Bounds(incumbent)
-        if bounds is not None and not (prover and self._method == EXACT):
-            self._in_rounds(bounds, ConflictSearch(incumbent.scaled, incumbent.clock))
+            if not incumbent.is_finished:
+                self._exchange(self._searches, 0)
+        if incumbent.method != EXACT or not any(has_run_alone):
+            self._in_rounds(breeder)
 
-    def _prove_alone(self, prover: "Prover") -> None:
-        scaled = self._incumbent.scaled
-        is_small = scaled.size * len(scaled.lines) <= time_sharing.SMALL_WEEK
-        self._prove_for(prover, np.inf if self._method == EXACT else time_sharing.PROOF_ALONE)
-        if is_small and self._incumbent.best is not None:
-            self._prove_for(prover, time_sharing.MORE_PROOF_ALONE)
+    def _run_alone(self, search: Search) -> bool:
+        """Returns whether it took a turn."""
+        incumbent, has_run = self._incumbent, False
+        for work in search.turns_alone(incumbent):
+            has_run = True
+            left = math.inf if incumbent.method == EXACT else work
+            search.learn(incumbent, 0)
+            while left > 0 and search.share and not incumbent.is_finished:
+                incumbent.checkpoint()
+                left -= self._take(search.steps, min(left, time_sharing.LONGEST_ROUND))
+                self._exchange([search], 0)
+        return has_run
 
-    def _in_rounds(self, bounds: Bounds, conflicts: ConflictSearch) -> None:
-        incumbent, prover, work, total = self._incumbent, self._prover, time_sharing.FIRST_ROUND, 0.0
-        tree = PrecedenceSearch(incumbent.scaled, incumbent.clock) if self._method == "auto" else None
-        helpers, owed = [prover, bounds, conflicts, tree], np.zeros(5)
-        conflicts.exchange(incumbent)
+    def _in_rounds(self, breeder: Breeder) -> None:
+        incumbent = self._incumbent
+        populations = [
+            PopulationSearch(incumbent, breeder, number) for number in range(max(self._threads, 2))
+        ]
+        main, filler, *spares = populations
+        in_turns = [*self._searches, filler]
+        owed = np.zeros(len(in_turns))
+        work, total = time_sharing.FIRST_ROUND, 0.0
         while not incumbent.is_finished:
             incumbent.checkpoint()
-            shares = [helper.share if helper else 0 for helper in helpers]
-            is_proving = shares[0] >= 1
-            shares[1] *= time_sharing.SHARE_BESIDE_A_PROOF if is_proving else 1
-            shares.append(time_sharing.SHARE_BESIDE_A_PROOF if max(shares) >= 1 else 1)
+            is_proving = any(search.is_near_a_proof for search in self._searches)
+            shares = _shares(self._searches, is_proving)
             owed = np.where(shares, owed + np.divide(shares, sum(shares)) * work, 0)
             turn = int(np.where(shares, owed, -np.inf).argmax())
-            second = [*helpers, None][turn] or self._population(1)
-            # Further threads feed only the spare plan, so that they do not change a run that ends in time.
-            others = [self._population(number) for number in (0, *range(2, self._threads))]
-            beside = work * (time_sharing.PACE_BESIDE_A_PROOF if is_proving else 1)
-            tasks = [partial(self._take, each.steps, beside) for each in others]
-            owed[turn] -= self._together([partial(self._take, second.steps, work), *tasks])
+
+            beside = work * time_sharing.PACE_BESIDE_A_PROOF if is_proving else work
+            others = [population.steps for population in (main, *spares)]
+            owed[turn] -= self._together(in_turns[turn].steps, work, others, beside)
             total += work
-            self._exchange_plans()
-            bounds.exchange(incumbent, total)
-            conflicts.exchange(incumbent)
-            if tree is not None:
-                tree.exchange(incumbent, total)
+            self._exchange([*populations, *self._searches], total)
             work = min(max(work, total / 4), time_sharing.LONGEST_ROUND)
 
-    def _exchange_plans(self) -> None:
-        incumbent = self._incumbent
-        for number, population in sorted(self._populations.items()):
-            held = incumbent.spare if number >= 2 else incumbent.best
-            if (plan := population.plan_better_than(held and held.aims)) is not None:
-                incumbent.offer(plan, HEURISTIC, is_spare=number >= 2)
-        if self._prover is not None:
-            self._prover.exchange(incumbent)
-        if (best := incumbent.best) is not None:
-            for population in self._populations.values():
-                population.offer(best.orders, best.aims)
-
-    def _prove_for(self, prover: "Prover", work: float) -> float:
-        """Returns the work done."""
-        done = 0.0
-        prover.exchange(self._incumbent)
-        while done < work and not self._incumbent.is_finished and not prover.is_spent:
-            self._incumbent.checkpoint()
-            done += self._take(prover.steps, min(work - done, time_sharing.LONGEST_ROUND))
-            prover.exchange(self._incumbent)
-        return done
+    def _exchange(self, searches: Sequence[Search], work: float) -> None:
+        for search in searches:
+            search.report(self._incumbent)
+        for search in searches:
+            search.learn(self._incumbent, work)
 
     def _take(self, steps: Steps, work: float) -> float:
         """Steps of a search, until they add up to this much work or it has news. Returns their work."""
@@ -125,36 +104,30 @@ class SideBySide:
             done += step * 1e-9
         return done
 
-    def _together(self, tasks: list[partial[float]]) -> float:
-        """Returns the work of the first."""
-        others = [self._pool.submit(task) for task in tasks[1:]] if self._threads > 1 else []
-        first, *_ = [task() for task in (tasks[:1] if others else tasks)]
-        for other in others:
-            other.result()
-        return first
+    def _together(self, steps: Steps, work: float, others: list[Steps], work_of_others: float) -> float:
+        """Returns the work that was done by the first search."""
+        if self._threads == 1:
+            done = self._take(steps, work)
+            for other in others:
+                self._take(other, work_of_others)
+            return done
+        running = [self._pool.submit(self._take, other, work_of_others) for other in others]
+        done = self._take(steps, work)
+        for each in running:
+            each.result()
+        return done
 
     @cached_property
-    def _pool(self) -> ThreadPoolExecutor:
+    def _pool(self) -> "ThreadPoolExecutor":
+        from concurrent.futures import ThreadPoolExecutor
+
         pool = ThreadPoolExecutor(self._threads - 1, thread_name_prefix="patchtour")
         self._stack.callback(pool.shutdown, wait=False, cancel_futures=True)
         return pool
 
-    def _population(self, number: int) -> "PlanPopulation":
-        if number not in self._populations:
-            self._populations[number] = self._new_population(number)
-            if (best := self._incumbent.best) is not None:
-                self._populations[number].offer(best.orders, best.aims)
-        return self._populations[number]
 
-    @cached_property
-    def _new_population(self) -> Callable[[int], "PlanPopulation"]:
-        from patchtour.algorithms.scheduling.memetic.neighbours import plant_of
-        from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
-
-        scaled, best = self._incumbent.scaled, self._incumbent.best
-
-        def excess(orders: Orders) -> float:
-            return float(np.maximum(scaled.finishes(orders)[0] - scaled.deadline, 0).sum(dtype=float))
-
-        start = best.orders if best else min(self._plans, key=excess)
-        return partial(PlanPopulation, scaled, plant_of(scaled), start, self._seed)
+def _shares(searches: list[Search], is_proving: bool) -> list[float]:
+    """Those of the searches, and then that of a second population, which fills the time that they leave."""
+    small = time_sharing.SHARE_BESIDE_A_PROOF
+    shares = [each.share * small if each.gives_way and is_proving else each.share for each in searches]
+    return [*shares, small if max(shares, default=0) >= 1 else 1]

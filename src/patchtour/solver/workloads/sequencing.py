@@ -3,20 +3,19 @@
 Few precedences leave the dynamic program too many orders to try, and are just where the LP is strong.
 """
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.dynamic_program.windows import bar_by_precedences, closed
-from patchtour.algorithms.scheduling.passages import PassageFinder
+from patchtour.algorithms.scheduling import decision
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model.certificates.scheduling import PrecedenceTree
 from patchtour.model.numbers import FORBIDDEN, Ints
-from patchtour.model.workload import decision
-from patchtour.model.workload.scaled import ScaledWorkload
-from patchtour.runtime.clock import Clock
+from patchtour.model.workload.plan_rules import PlanRule
+from patchtour.model.workload.timeline import Choices, Timeline
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.incumbent import PlanIncumbent
+from patchtour.solver.workloads.search import Search, Steps
 
 if TYPE_CHECKING:
     from patchtour.algorithms.branch_and_cut import BranchAndCut, Row, SupportGraph
@@ -25,46 +24,52 @@ _METHOD = "branch-and-cut"
 _MOST_CUTS = 60
 
 
-class PrecedenceSearch:
-    """`steps` may run on another thread. It sees the incumbent only through `exchange`, between steps.
+class PrecedenceSearch(Search):
+    """It is branch-and-cut's incumbent, whose tours have one more node for the line's start and end."""
 
-    It is branch-and-cut's incumbent, whose tours have one more node for the line's start and end.
-    """
+    rules = PlanRule.PRECEDENCES | PlanRule.PINS | PlanRule.CLOSED_HOURS | PlanRule.NO_PAUSE
+    rules |= PlanRule.FROZEN | PlanRule.RUN_COSTS
+    methods = ("auto",)
 
-    def __init__(self, scaled: ScaledWorkload, clock: Clock) -> None:
-        self._scaled, self._clock = scaled, clock
-        is_sequence = len(scaled.lines) == 1 and scaled.is_timeless and not scaled.by_makespan
-        self._is_spent = not (
-            is_sequence and len(scaled.workload.precedences) and decision.can_decide(scaled)
-        )
-        self.share: float = 0
+    def __init__(self, incumbent: PlanIncumbent) -> None:
+        super().__init__(incumbent)
         self.steps = self._rounds()
         self.tour: Ints | None = None
         self.cutoff = FORBIDDEN
         self._search: BranchAndCut | None = None
         self._proof: PrecedenceTree | None = None
+        self._is_spent = False
+
+    @classmethod
+    def suits(cls, scaled: Tabulated) -> bool:
+        only_the_order_counts = scaled.is_timeless and not scaled.by_makespan
+        return PlanRule.PRECEDENCES in scaled.rules and only_the_order_counts and decision.can_decide(scaled)
 
     def offer(self, tour: Ints, method: str) -> None:
         order = np.roll(tour, -int(tour.argmax()))[1:]
-        if not isinstance(aims := self._scaled.assess([order]), str) and aims[1] < self.cutoff:
-            self.tour, self.cutoff = np.append(order, len(order)), aims[1]
+        timeline = Timeline(self.scaled, Choices([order]))
+        if timeline.is_allowed and timeline.aims[1] < self.cutoff:
+            self.tour = np.append(order, len(order))
+            self.cutoff = timeline.aims[1]
 
-    def exchange(self, incumbent: PlanIncumbent, work: float) -> None:
-        """`work` is what the whole search has done so far."""
+    def report(self, incumbent: PlanIncumbent) -> None:
         if self.tour is not None:
-            incumbent.offer([self.tour[:-1]], _METHOD)
+            incumbent.offer(Choices([self.tour[:-1]]), _METHOD)
         if self._proof is not None:
             incumbent.prove(self._proof, _METHOD)
+
+    def learn(self, incumbent: PlanIncumbent, work: float) -> None:
         self.share = 0
         if self._is_spent or incumbent.best is None or work < time_sharing.BEFORE_THE_TREE:
             return
-        self.offer(np.append(incumbent.best.orders[0], self._scaled.size), _METHOD)
+        self.offer(np.append(incumbent.best.sequences[0], self.scaled.size), _METHOD)
         self.share = time_sharing.SHARE_OF_THE_TREE
         if (search := self._search) is not None:
-            incumbent.bound_second(bound := min(search.bound, self.cutoff - 1))
-            self.share = time_sharing.tree_share(search.work, self._scaled.size, bound, self.cutoff)
+            bound = min(search.bound, self.cutoff - 1)
+            incumbent.bound_second(bound)
+            self.share = time_sharing.tree_share(search.work, self.scaled.size, bound, self.cutoff)
 
-    def _rounds(self) -> Iterator[int | None]:
+    def _rounds(self) -> Steps:
         from patchtour.algorithms.branch_and_cut import LpFailure
 
         try:
@@ -76,7 +81,7 @@ class PrecedenceSearch:
                 search.exchange()
                 yield int((search.work - before) * 1e9)
             if search.is_finished:
-                self._proof = _certificate(search, self._scaled.size)
+                self._proof = _certificate(search, self.scaled.size)
         except LpFailure:
             pass
         self._is_spent = True
@@ -85,8 +90,10 @@ class PrecedenceSearch:
     def _new_search(self) -> "BranchAndCut":
         from patchtour.algorithms.assignment import assign
         from patchtour.algorithms.branch_and_cut import BranchAndCut, FamilyTable, SideCuts, avoiding
+        from patchtour.algorithms.scheduling.dynamic_program.windows import bar_by_precedences, closed
+        from patchtour.algorithms.scheduling.passages import PassageFinder
 
-        instance = decision.any_plan(self._scaled)
+        instance = decision.any_plan(self.scaled)
         before, live = closed(instance.before), np.ones(instance.cost[0].shape, dtype=bool)
         live[-1, -1] = False
         bar_by_precedences(live, before)
@@ -99,11 +106,11 @@ class PrecedenceSearch:
                 for inside, ends, tails, heads in cuts
             ]
 
-        duals, nodes = assign(weights, self._clock), np.arange(len(weights))
+        duals, nodes = assign(weights, self.clock), np.arange(len(weights))
         network = FamilyTable(
             nodes, np.ones_like(nodes), weights, duals.leaving, duals.entering, symmetric=False
         )
-        return BranchAndCut(network, self, self._clock, SideCuts(violated, finder.work * 1e-9))
+        return BranchAndCut(network, self, self.clock, SideCuts(violated, finder.work * 1e-9))
 
 
 def _certificate(search: "BranchAndCut", size: int) -> PrecedenceTree:

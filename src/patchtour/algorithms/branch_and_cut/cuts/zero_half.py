@@ -23,7 +23,7 @@ _PER_SET = 3
 """The size of a sum counts its sets' members, and so many more for each set."""
 
 
-class _Sums(NamedTuple):
+class _RowSums(NamedTuple):
     """A line for each sum. Each begins as one of the sets."""
 
     bits: Table[np.int64]
@@ -41,7 +41,7 @@ def zero_half_cuts(space: CycleSpace, sizes: Ints, sets: Sets, most: int, margin
     lines, families = len(sets.begin), len(sizes)
     bits = np.zeros((lines, space.bits.shape[1] + lines // 64 + 1), dtype=np.int64)
     best = np.empty((lines, _MOST_SETS + 1), dtype=np.int64)
-    sums = _Sums(bits, np.zeros((4, lines)), best, np.empty(2 * lines, dtype=np.int64))
+    sums = _RowSums(bits, np.zeros((4, lines)), best, np.empty(2 * lines, dtype=np.int64))
     _eliminate(space, sums, sets, sizes, 1 - 2 * margin, np.zeros(families, dtype=np.int64))
     merit = sums.figures[_MERIT]
     chosen = (-merit).argsort(kind="stable")[: min(most, np.count_nonzero(merit))]
@@ -57,7 +57,9 @@ def zero_half_cuts(space: CycleSpace, sizes: Ints, sets: Sets, most: int, margin
 
 
 @kernel
-def _eliminate(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, enough: float, holder: Ints) -> None:
+def _eliminate(
+    space: CycleSpace, sums: _RowSums, sets: Sets, sizes: Ints, enough: float, holder: Ints
+) -> None:
     bits, figures, live, holding = sums.bits, sums.figures, sums.live, sums.live[len(sums.bits) :]
     for line in range(len(bits)):
         _start(space, sums, sets, sizes, line, holder)
@@ -89,7 +91,7 @@ def _eliminate(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, enough: 
 
 
 @inlined
-def _start(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, line: int, holder: Ints) -> None:
+def _start(space: CycleSpace, sums: _RowSums, sets: Sets, sizes: Ints, line: int, holder: Ints) -> None:
     members, limit, inside = sets.members[sets.begin[line] : sets.end[line]], -1, 0.0
     for family in members:
         holder[family], limit = line + 1, limit + sizes[family]
@@ -107,7 +109,7 @@ def _start(space: CycleSpace, sums: _Sums, sets: Sets, sizes: Ints, line: int, h
 
 
 @inlined
-def _keep_if_best(space: CycleSpace, sums: _Sums, line: int) -> None:
+def _keep_if_best(space: CycleSpace, sums: _RowSums, line: int) -> None:
     bits, width = sums.bits[line], space.bits.shape[1]
     shortfall, best, count = sums.figures[_SLACK, line], sums.figures[_SHORTFALL, line] - 1e-6, 0
     if not bits[0] & 1:

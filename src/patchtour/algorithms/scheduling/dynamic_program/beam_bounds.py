@@ -1,12 +1,13 @@
 """The bounds that prune the dynamic program, each made stronger as far as a budget of work allows."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patchtour.algorithms.scheduling.decision import DecisionInstance
 from patchtour.algorithms.scheduling.dynamic_program import ng_walks
 from patchtour.algorithms.scheduling.dynamic_program.group_paths import (
     assignment_prices,
@@ -17,7 +18,6 @@ from patchtour.algorithms.scheduling.dynamic_program.ng_walks import WalkRelaxat
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.model.certificates.scheduling import DEAREST_CUT, MOST_CUTS, MOST_MEMORY
 from patchtour.model.numbers import CEILING, FORBIDDEN, Array, Ints, distinct
-from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -49,17 +49,17 @@ class BeamBounds:
         self.cost = self._discounted.cost
         self._assignment: Ints | None = None
         self._program: tuple[SequenceProgram, Iterator[int]] | None = None
-        self.cut_jobs = np.zeros((0, 3, instance.size), dtype=bool)
-        """For each cut: its earlier jobs, its later ones, and its set."""
-        self.cut_sets, self.cut_ends = (
-            np.zeros((0, instance.size), dtype=bool),
-            np.zeros((0, 2), dtype=np.int64),
-        )
+        self.cut_jobs: Sequence[Array] = [np.zeros((0, instance.size), dtype=bool)] * 3
+        """The earlier jobs of each cut, the later ones of each, and the set of each."""
+        self.cut_sets = np.zeros((0, instance.size), dtype=bool)
+        self.cut_ends = np.zeros((0, 2), dtype=np.int64)
         self.cut_prices = np.zeros(0, dtype=np.int64)
-        self._groups, self._leaving = 1, np.zeros(instance.size, dtype=np.int64)
+        self._groups = 1
+        self._leaving = np.zeros(instance.size, dtype=np.int64)
         self.paths = group_paths(self._discounted, windows, self._leaving, 1, clock)
         self._relaxation: WalkRelaxation | None = None
-        self._precision, self._walks_help = (0, 0), True
+        self._precision = 0, 0
+        self._walks_help = True
         self.suggested: Array = np.zeros(instance.size)
         self._is_fresh: bool = earlier is None or earlier._relaxation is None
         self._prices: Array = np.zeros(instance.size) if earlier is None else earlier._prices
@@ -84,7 +84,8 @@ class BeamBounds:
         instance, is_changed = self._instance, False
         if instance.lines == 1 and not self.has_twins and budget and self._assignment is None:
             self._assignment = assignment_prices(instance, self._windows, self._clock)
-            self._leaving, is_changed = self._assignment * self.scale, True
+            self._leaving = self._assignment * self.scale
+            is_changed = True
         if self._may_cut and budget > _LEAST_FOR_CUTS and self.on_leading_part < cutoff < CEILING:
             yield from self._better_cuts(3 * budget, cutoff)
             is_changed = True
@@ -92,7 +93,7 @@ class BeamBounds:
         if self._is_fresh and self._relaxation is None and not len(self.cut_prices):
             self._prices = self.paths.prices * float(instance.cost_leads) / self.scale + self.suggested
         if budget > _LEAST_FOR_A_WALK and self.on_leading_part < cutoff < CEILING and self._walks_help:
-            return (yield from self._better_walks(budget // (1 + self.has_twins), cutoff))
+            return (yield from self._better_walks(budget // 2 if self.has_twins else budget, cutoff))
         return True
 
     def _better_cuts(self, budget: int, cutoff: int) -> Iterator[int]:
@@ -107,7 +108,8 @@ class BeamBounds:
         program, steps = self._program
         while budget > 0 and self._may_cut:
             work = next(steps, 0)
-            budget, self._may_cut = budget - work, work > 0
+            budget -= work
+            self._may_cut = work > 0
             yield work
         found = program.best
         kept = (-found.prices).argsort(kind="stable")[:MOST_CUTS]
@@ -115,7 +117,7 @@ class BeamBounds:
         self.cut_prices = np.rint(found.prices[kept] * self.scale).clip(0, DEAREST_CUT).astype(np.int64)
         self._leaving = np.rint(found.leaving * self.scale).clip(-room, room).astype(np.int64)
         earlier, later, tails, heads = sides(self._windows.before, self.cut_sets, self.cut_ends)
-        self.cut_jobs = np.stack([earlier, later, self.cut_sets], axis=1)
+        self.cut_jobs = earlier, later, self.cut_sets
         paid = ((tails.T * self.cut_prices.astype(float)) @ heads).astype(np.int64)
         self._discounted = replace(
             instance, cost=np.where(self.cost == FORBIDDEN, FORBIDDEN, self.cost - paid)
@@ -132,7 +134,8 @@ class BeamBounds:
         ):
             if entries * self._groups > max(budget, 100_000) * (4 if self.has_twins else 0.25):
                 break
-            self._groups, is_changed = self._groups + 1, True
+            self._groups += 1
+            is_changed = True
         if is_changed:
             self.paths = group_paths(
                 self._discounted, self._windows, self._leaving, self._groups, self._clock
@@ -176,9 +179,10 @@ class BeamBounds:
         # Rounding the times loses more where the line is full, and short cycles where only the cost counts.
         is_full = instance.weight.any() or (self.has_twins and instance.setup.any())
         for level in range(14):
-            parts, bits = (
-                (2 ** (level + 1), max(level - 4, 1)) if is_full else (2 ** (level // 2 + 1), level + 1)
-            )
+            if is_full:
+                parts, bits = 2 ** (level + 1), max(level - 4, 1)
+            else:
+                parts, bits = 2 ** (level // 2 + 1), level + 1
             precision = max(typical // parts // unit, 1) * unit, min(bits, instance.size - 1, MOST_MEMORY)
             effort = ng_walks.effort(instance, windows, *precision)
             if effort <= work:

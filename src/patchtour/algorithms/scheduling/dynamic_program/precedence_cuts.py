@@ -10,10 +10,10 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from patchtour.algorithms.scheduling.decision import DecisionInstance
 from patchtour.algorithms.scheduling.dynamic_program.windows import Windows
 from patchtour.algorithms.scheduling.passages import PassageFinder
 from patchtour.model.numbers import Array, Ints
-from patchtour.model.workload.decision import DecisionInstance
 from patchtour.runtime.highs import new_program, run_slice
 
 _CORE = 8

@@ -2,7 +2,7 @@
 
 A plan may be late, miss deadlines and make forbidden changeovers on the way. Each is charged at a rate that
 rises while the plan is worse in that respect than it need be, and falls while it is not (as in Ohlmann and
-Thomas's compressed annealing, 2007). Precedences are always kept.
+Thomas's compressed annealing, 2007). Precedences, pins and frozen jobs are always kept.
 """
 
 import math
@@ -11,34 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.memetic import exchanges, timetable
+from patchtour.algorithms.scheduling.memetic import exchanges, retiming
 from patchtour.algorithms.scheduling.memetic.neighbours import has_twins, typical
+from patchtour.algorithms.scheduling.memetic.ruin_and_recreate import Workbench, ruin_and_recreate
 from patchtour.algorithms.scheduling.memetic.timetable import (
-    AS_GOOD,
-    BARRED,
-    BEST_BROKEN,
-    BEST_FIRST,
-    BY_MAKESPAN,
-    DEADLINE,
-    DEAREST,
-    DUE,
-    IS_NEW,
-    IS_PRICED,
-    LEAST_RATE,
     NEVER,
-    PER_EXCESS,
-    PER_LATE,
-    TARGET,
-    TEMPERATURE,
-    TRIED,
-    UNBROKEN,
-    WEIGHT,
-    WORK,
+    ON_THE_AXIS,
+    Counters,
+    Figures,
     Plant,
+    Settings,
     Timetable,
 )
+from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.model.workload.scaled import Orders, ScaledWorkload
+from patchtour.model.workload.timeline import Choices, Sequences
 
 _COLDEST = 0.15
 """The last temperature, as a share of a typical changeover in a good plan."""
@@ -46,190 +33,237 @@ _RECREATING = 0.8
 """The share of the work that goes to ruin and recreate, where there are campaigns or several lines."""
 _ALLOWED = 0.3
 """The share of the time for which a plan should keep the rules, and be no later than need be."""
+_MOST_PRESSURE = 30
+"""What the rate for lateness is multiplied by at the end of a run."""
 _LONGEST_STAGE = 8_000_000
 _OVERHEAD = 150_000
 """The work of the Python around a stage."""
 
 
 class Outcome(NamedTuple):
-    """The best plan of a run."""
+    """The best plan of a run. The arrays are by job."""
 
     aims: tuple[float, ...]
     """The number of broken rules, and then the two aims."""
     line: Ints
     place: Ints
+    cleaned: Array | None = None
+    turn: Array | None = None
 
-    def orders(self, lines: int) -> list[Ints]:
+    def sequences(self, lines: int) -> list[Ints]:
         order = np.lexsort((self.place, self.line))
         return (
-            np.split(order, np.bincount(self.line, minlength=lines).cumsum()[:-1]) if lines > 1 else [order]
+            [order] if lines == 1 else np.split(order, np.bincount(self.line, minlength=lines).cumsum()[:-1])
         )
+
+    def choices(self, lines: int) -> Choices:
+        return Choices(self.sequences(lines), self.cleaned, self.turn)
 
 
 class Annealer:
     """Energy is in the unit of the changeovers. The runs yield their work, in about nanoseconds."""
 
-    def __init__(self, scaled: ScaledWorkload, plant: Plant, random: np.random.Generator) -> None:
-        size, lines, self._random = scaled.size, len(scaled.lines), random
-        self._scaled, self._plant = scaled, plant._replace(jobs=plant.jobs.copy())
-        table = self._table = Timetable(
-            np.zeros((lines, size + 2, 4), dtype=np.uint32),
-            np.zeros((lines, size + 2, 11)),
-            np.zeros(lines, dtype=np.int64),
-            np.zeros((size + 1, 3), dtype=np.int64),
-            np.zeros((size, 2), dtype=np.int64),
-            np.full(10, NEVER),
-            np.array([random.integers(2**62), 0, 0, 0, 0]),
-        )
-        table.settings[[IS_PRICED, BY_MAKESPAN]] = scaled.is_priced, scaled.by_makespan
-        self._has_twins = has_twins(scaled)
-        self.is_one_sequence = lines == 1 and not self._has_twins
-        """Whether the plan is just an order of unlike jobs, for which exchanges are enough."""
-        self._bench = None
-        if not self.is_one_sequence:
-            from patchtour.algorithms.scheduling.memetic.ruin_and_recreate import Workbench
+    def __init__(self, scaled: Tabulated, plant: Plant, random: np.random.Generator) -> None:
+        self._scaled, self._random = scaled, random
+        self._plant = plant._replace(terms=plant.terms.copy())
+        self._table = Timetable.empty(plant)
+        self._settings = Settings.first_of(self._table.settings)
+        self._figures = Figures.first_of(self._table.figures)
+        self._counters = Counters.first_of(self._table.counters)
+        self._counters.random = int(random.integers(2**62))
 
-            self._bench = Workbench.beside(table)
-        self._usual_cost, self._usual_run = (
-            typical(plant.cost[:300], plant.cost),
-            typical(scaled.run, plant.time),
-        )
-        self._per_time = self._usual_cost / typical(plant.time[:300], scaled.run)
+        self._has_twins = has_twins(scaled)
+        self._has_precedences = len(plant.successors.items) > 0
+        self._has_deadlines = bool((scaled.deadline < scaled.horizon).any())
+        self.is_one_sequence = len(scaled.lines) == 1 and not self._has_twins and not plant.has_rules
+        """Whether the plan is just an order of unlike jobs, for which exchanges are enough."""
+        self._bench = None if self.is_one_sequence else Workbench.beside(self._table)
+
+        self._usual_cost = typical(plant.cost[:300], plant.cost)
+        self._usual_run = typical(scaled.run, plant.time)
         self._usual_weight = typical(scaled.weight, scaled.weight)
+        usual_stop = typical(plant.time[:300], scaled.run)
+        self._per_time = self._usual_cost / usual_stop
         self._least_weight = float(scaled.weight[scaled.weight > 0].min(initial=FORBIDDEN))
         self._dearest = float(max(plant.cost.max(where=plant.cost != FORBIDDEN, initial=1), self._usual_cost))
-        self._changeover, self._late_weight, self._least_first = self._usual_cost, 0.0, NEVER
+        if scaled.run_cost is not None:
+            self._dearest += float(scaled.run_cost.max())
+
+        # What `learn` takes from a good plan.
+        self._changeover = self._usual_cost
+        self._late_weight = 0.0
+        self._least_first = NEVER
+
         self._lateness_rate = self._excess_rate = 1.0
         """In typical changeovers' cost for their time, and for a job of typical weight."""
+        settings = self._settings
+        settings.temperature = settings.target = NEVER
+        settings.is_priced, settings.by_makespan = scaled.is_priced, scaled.by_makespan
+        settings.per_time, settings.usual_stop = self._per_time, usual_stop
+        self._forget_best()
 
     def learn(self, best: Outcome) -> None:
         """Take the scale of the temperatures from a good plan."""
-        self._load(best.orders(len(self._table.ends)))
+        table = self._table
+        self._load(best.sequences(len(table.ends)))
         self._set_rates(1)
-        table, made, total, self._late_weight = self._table, 0, 0.0, 0.0
-        for order, at, end in zip(table.order, table.at, table.ends.tolist(), strict=True):
-            legs = np.diff(at[:end, timetable.COST])[np.diff(order[:end, timetable.PRODUCT]) != 0]
+        count, total, self._late_weight = 0, 0.0, 0.0
+        for order, sums, end in zip(table.order, table.sums, table.ends.tolist(), strict=True):
+            legs = np.diff(sums["cost"][:end])[np.diff(order["product"][:end]) != 0]
             legs = abs(legs[legs <= self._dearest])
-            made, total = made + len(legs), total + float(legs.sum())
-            is_late = np.diff(at[:end, timetable.LATENESS]) > 0
-            self._late_weight += float(self._scaled.weight[order[1:end, timetable.JOB][is_late]].sum()) / len(
-                table.ends
-            )
-        self._changeover = max(total / max(made, 1), 0.02 * self._usual_cost)
-        self._least_first = NEVER if best.aims[0] else best.aims[1]
+            count += len(legs)
+            total += float(legs.sum())
+            late_jobs = order["job"][1:end][np.diff(sums["lateness"][:end]) > 0]
+            self._late_weight += float(self._scaled.weight[late_jobs].sum()) / len(table.ends)
+        self._changeover = max(total / max(count, 1), 0.02 * self._usual_cost)
+        broken, first, _ = best.aims
+        self._least_first = NEVER if broken else first
+        if self._plant.crew and not self._late_weight and first and not self._scaled.by_makespan:
+            self._late_weight = self._usual_weight  # Only waiting for the crew makes jobs late.
 
     @property
     def outcome(self) -> Outcome:
         """So far."""
-        return Outcome(self.aims, *self._table.best.T.copy())
+        best, decisions = self._table.best, self._table.best_decisions
+        outcome = Outcome(self.aims, best["line"].copy(), best["place"].copy())
+        if self._plant.has_rules:
+            return outcome._replace(cleaned=decisions["is_cleaned"].copy(), turn=decisions["turn"].copy())
+        return outcome
 
     @property
     def aims(self) -> tuple[float, ...]:
-        return tuple(self._table.settings[BEST_BROKEN:].tolist())
+        return self._figures.best_broken, self._figures.best_first, self._figures.best_second
 
     def anneal(
-        self, start: Orders, work: float, heat: float, *, keeps_makespan: bool = False
+        self, start: Sequences, work: float, heat: float, *, keeps_makespan: bool = False
     ) -> Iterator[int]:
         """Cool from a temperature at which the start is lost, where `heat` is 1, or from a share of that."""
-        scaled, settings, counters = self._scaled, self._table.settings, self._table.counters
+        settings, counters, by_makespan = self._settings, self._counters, self._scaled.by_makespan
         self._load(start)
-        hottest, coldest = heat * self._changeover, _COLDEST * self._changeover
-        is_late = self._late_weight > 0 and not scaled.by_makespan
+        is_late = self._late_weight > 0 and not by_makespan
         if is_late:
             self._lateness_rate = float(self._random.choice([2, 4, 8]))
-            at_stake = max(
-                self._usual_weight * self._usual_run,
-                0.3 * self._late_weight * self._changeover / self._per_time,
-            )
-            hottest = max(hottest, heat**2 * at_stake * self._per_weight(self._lateness_rate))
+        hottest = self._hottest(heat, is_late)
+        cooling = min(_COLDEST * self._changeover / hottest, 0.5)
+        has_target = keeps_makespan or not self._least_first
         stages = int(max(min(max(work // 500_000, 6), 200), work // _LONGEST_STAGE))
+        pace = max(0.2, 3 / stages**0.7)
         for stage in range(stages):
-            settings[TEMPERATURE] = hottest * (min(coldest / hottest, 0.5)) ** (stage / (stages - 1))
-            settings[TARGET] = min(
-                settings[BEST_FIRST], self._least_first if keeps_makespan or not self._least_first else NEVER
-            )
-            # Towards the end the least lateness must win, whatever it costs in changeover.
-            pressure = 30 ** max(stage / stages / 0.3 - 0.7 / 0.3, 0) if is_late else 1
-            self._set_rates(pressure, shortens=scaled.by_makespan and not keeps_makespan)
+            settings.temperature = hottest * cooling ** (stage / (stages - 1))
+            settings.target = min(self._figures.best_first, self._least_first if has_target else NEVER)
+            # In the last 30% of a run the least lateness must win, whatever it costs in changeover.
+            pressure = _MOST_PRESSURE ** max(stage / stages / 0.3 - 0.7 / 0.3, 0) if is_late else 1
+            self._set_rates(pressure, shortens=by_makespan and not keeps_makespan)
             self._move(int(work / stages))
-            yield int(counters[WORK]) + _OVERHEAD
-            pace = max(0.2, 3 / stages**0.7)
-            self._excess_rate = _adapted(self._excess_rate, counters[UNBROKEN] / counters[TRIED], pace)
-            if keeps_makespan or not (is_late or scaled.by_makespan):
-                self._lateness_rate = _adapted(self._lateness_rate, counters[AS_GOOD] / counters[TRIED], pace)
+            yield int(counters.work) + _OVERHEAD
+            self._excess_rate = _adapted(self._excess_rate, counters.unbroken / counters.tried, pace)
+            if keeps_makespan or not (is_late or by_makespan):
+                self._lateness_rate = _adapted(self._lateness_rate, counters.on_target / counters.tried, pace)
 
-    def descend(self, start: Orders, is_new: Array, worth_polishing: float) -> Iterator[int]:
+    def _hottest(self, heat: float, is_late: bool) -> float:
+        """Where jobs are late, a move puts more at stake than a changeover."""
+        hottest = heat * self._changeover
+        if not is_late:
+            return hottest
+        of_one_job = self._usual_weight * self._usual_run
+        of_one_changeover = 0.3 * self._late_weight * self._changeover / self._per_time
+        return max(
+            hottest, heat**2 * max(of_one_job, of_one_changeover) * self._per_weight(self._lateness_rate)
+        )
+
+    def descend(self, start: Sequences, is_new: Array, worth_polishing: float) -> Iterator[int]:
         """To a local optimum; and on under pressure, if that breaks a rule or is near the best."""
-        settings, is_late = self._table.settings, self._late_weight > 0
+        settings, is_late = self._settings, self._late_weight > 0
         self._load(start)
-        settings[TEMPERATURE], settings[TARGET] = self._changeover, self._least_first
+        settings.temperature = self._changeover
+        settings.target = self._least_first
         if is_late:
             self._lateness_rate = float(self._random.choice([1, 2, 4, 8, 30]))
-            settings[DEAREST] = self._usual_cost * self._random.choice([0.7, 1, 1, 1.5, 2])
+            settings.dearest = self._usual_cost * self._random.choice([0.7, 1, 1, 1.5, 2])
         yield from self._descend(is_new, 1)
         broken, first, _ = self.aims
         self._excess_rate = _adapted(self._excess_rate, not broken, 0.1)
         if not is_late:
             self._lateness_rate = _adapted(self._lateness_rate, first <= self._least_first, 0.1)
         if broken or (first and (first <= worth_polishing or not is_late)):
-            settings[DEAREST] = NEVER
-            yield from self._descend(np.ones_like(is_new), 30)
+            settings.dearest = NEVER
+            yield from self._descend(np.ones_like(is_new), _MOST_PRESSURE)
 
     def _descend(self, is_new: Array, pressure: float) -> Iterator[int]:
-        table, is_done = self._table, False
         self._set_rates(pressure, shortens=self._scaled.by_makespan)
-        table.where[:-1, IS_NEW] = is_new
+        self._table.states["is_new"][:-1] = is_new
+        with_swaps = self._late_weight > 0 and not self._has_precedences
+        is_done = False
         while not is_done:
-            table.counters[WORK] = 0
-            is_done = exchanges.descend(
-                self._plant, table, self._late_weight > 0 and not len(self._plant.related)
-            )
-            yield int(table.counters[WORK]) + _OVERHEAD
+            self._counters.work = 0
+            is_done = exchanges.descend(self._plant, self._table, with_swaps)
+            yield int(self._counters.work) + _OVERHEAD
 
     def _move(self, work: int) -> None:
-        self._table.counters[WORK:] = 0
-        share = 0 if self._bench is None else _RECREATING / (1 + bool(len(self._plant.related)))
-        exchanges.exchange(self._plant, self._table, int(work * (1 - share)) + 1, self._has_twins)
-        self.recreate(int(work * share))
-
-    def recreate(self, work: int) -> None:
-        """Ruin and recreate, where that is of use."""
+        """One stage, at one temperature."""
+        self._table.counters[0] = self._counters.random, 0, 0, 0, 0
+        share = 0.0
         if self._bench is not None:
-            from patchtour.algorithms.scheduling.memetic.ruin_and_recreate import ruin_and_recreate
+            share = _RECREATING / 2 if self._has_precedences else _RECREATING
+        exchanges.exchange(self._plant, self._table, int(work * (1 - share)) + 1, self._has_twins)
+        if self._bench is not None:
+            ruin_and_recreate(self._plant, self._table, self._bench, int(work * share), self._has_twins)
 
-            ruin_and_recreate(self._plant, self._table, self._bench, work, self._has_twins)
-
-    def _load(self, orders: Orders) -> None:
+    def _load(self, sequences: Sequences) -> None:
         table = self._table
-        for line, order in enumerate(orders):
-            keys, end = self._plant.keys[line], len(order) + 1
-            table.order[line, 0] = table.order[line, end] = keys[-1]
-            table.order[line, 1:end], table.ends[line] = keys[order], end
-        table.settings[BEST_BROKEN:] = table.settings[DEAREST] = NEVER
+        for line, jobs in enumerate(sequences):
+            with_ends = np.concatenate([[-1], jobs, [-1]]).astype(np.int64)
+            self._plant.keys[line].take(with_ends, out=table.order[line, : len(with_ends)], mode="wrap")
+            table.ends[line] = len(jobs) + 1
+        if self._plant.has_rules:
+            table.states["whim"] = 0
+        self._forget_best()
+
+    def _forget_best(self) -> None:
+        figures = self._figures
+        figures.best_broken = figures.best_first = figures.best_second = NEVER
+        self._settings.dearest = NEVER
 
     def _per_weight(self, rate: float) -> float:
+        """The energy for a unit of weighted lateness."""
         return 1 if self._scaled.is_priced else rate * self._per_time / self._usual_weight
 
     def _set_rates(self, pressure: float, *, shortens: bool = False) -> None:
-        """By makespan, the lines' ends are due at the target. While that `shortens`, all time counts too."""
-        jobs, settings = self._plant.jobs, self._table.settings
-        per_weight, per_excess = (
-            self._per_weight(pressure * self._lateness_rate),
-            pressure * self._excess_rate * self._per_time,
-        )
+        terms, settings = self._plant.terms, self._settings
+        per_weight = self._per_weight(pressure * self._lateness_rate)
+        # A missed deadline must outweigh the lateness that keeping it causes.
+        per_excess = pressure * self._excess_rate * self._per_time
         per_excess *= max(1, self._per_weight(self._lateness_rate) * self._late_weight / self._per_time / 10)
-        jobs[:, PER_LATE], jobs[:-1, PER_EXCESS] = per_weight * jobs[:, WEIGHT], per_excess
-        settings[LEAST_RATE] = min(
-            per_weight * self._least_weight, per_excess if (jobs[:-1, DEADLINE] < NEVER).any() else NEVER
+        terms["per_late"] = per_weight * terms["weight"]
+        terms["per_excess"][:, :-1] = per_excess
+        settings.least_rate = min(
+            per_weight * self._least_weight, per_excess if self._has_deadlines else NEVER
         )
-        settings[BARRED] = min(2 * self._dearest + 3 * per_excess * self._usual_run, 2.0**61)
+        settings.barred = min(2 * self._dearest + 3 * per_excess * self._usual_run, 2.0**61)
         if self._scaled.by_makespan:
-            jobs[-1, DUE], jobs[-1, DEADLINE] = settings[TARGET] - shortens, -1
-            jobs[-1, PER_LATE] = pressure * self._per_time * (3 if shortens else self._lateness_rate)
-            jobs[-1, PER_EXCESS] = shortens * self._per_time
-            settings[LEAST_RATE] = min(settings[LEAST_RATE], jobs[-1, PER_LATE])
-        timetable.refresh(self._plant, self._table)
+            self._charge_for_makespan(pressure, shortens)
+        retiming.refresh(self._plant, self._table)
+
+    def _charge_for_makespan(self, pressure: float, shortens: bool) -> None:
+        """The lines' ends are due at the target.
+
+        While the run `shortens` the plan, all their time counts too.
+        """
+        plant, settings = self._plant, self._settings
+        line_ends = plant.terms[:, -1]
+        target = settings.target - 1 if shortens else settings.target
+        line_ends["due"][ON_THE_AXIS] = target
+        for line in np.flatnonzero(plant.terms_of_line).tolist():
+            line_ends["due"][plant.terms_of_line[line]] = max(
+                self._scaled.lines[line].hours.worked(target), 0
+            )
+        line_ends["deadline"] = -1
+        per_late = pressure * self._per_time * (3 if shortens else self._lateness_rate)
+        line_ends["per_late"] = per_late
+        line_ends["per_excess"] = self._per_time if shortens else 0
+        settings.least_rate = min(settings.least_rate, per_late)
 
 
 def _adapted(rate: float, share: float, pace: float) -> float:
+    """A rate rises if the plan was as it should be for too small a share of the time, and else falls."""
     return min(max(rate * math.exp(pace * (_ALLOWED - share)), 1e-3), 1e4)

@@ -6,297 +6,358 @@ sweeps at each new changeover, and swaps of two jobs too. It skips moves that ad
 (Subramanian and Farias, 2017).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from patchtour.algorithms.scheduling.memetic.timetable import (
-    BARRED,
-    COLUMN,
-    COST,
-    DEAREST,
-    FINISH,
-    IS_NEW,
-    JOB,
-    LEAST_RATE,
-    LEAST_SLACK,
-    NEVER,
-    PENALTY,
-    PRODUCT,
-    READY,
-    ROW,
-    RUN,
-    SLACK,
-    TEMPERATURE,
-    WAITED,
-    WORK,
-    Plant,
-    Timetable,
-    added_to_tail,
+from patchtour.algorithms.scheduling.memetic.chance import (
     below,
-    campaign_end,
-    count_try,
-    least_added,
+    mostly_small,
     near_job,
-    passed_on,
-    penalty,
     random_bits,
-    record,
-    retime,
-    settle,
-    signed,
     threshold,
 )
-from patchtour.model.numbers import Array
-from patchtour.runtime.kernels import inlined, kernel, subkernel
+from patchtour.algorithms.scheduling.memetic.pricing import (
+    added_to_stretch,
+    added_to_tail,
+    least_added,
+    passed_on,
+)
+from patchtour.algorithms.scheduling.memetic.retiming import (
+    begin_run,
+    confirm,
+    count_try,
+    leeway,
+    note_positions,
+    record,
+    retime,
+)
+from patchtour.algorithms.scheduling.memetic.timetable import (
+    NEVER,
+    JobKey,
+    Plant,
+    Sums,
+    Timetable,
+    campaign_end,
+    listed,
+    terms_on,
+)
+from patchtour.algorithms.scheduling.timing import finish_without_breaks
+from patchtour.runtime.kernels import Vector, inlined, kernel, signed, subkernel
 
+LATER, EARLIER = 1, -1
 _LONGEST_SWEEP = 200
 _SHORT = 12
 """The longest stretch that is moved without a reason to, such as a cheap changeover that closes its gap."""
 _GUIDED = 4
+"""The cheap changeovers that the descent tries to make after each job."""
 _SLICE = 10_000_000
+
+
+class Exchange(NamedTuple):
+    """The places from `first` up to `middle` change over with those from `middle` up to `last`."""
+
+    first: int
+    middle: int
+    last: int
 
 
 @kernel
 def exchange(plant: Plant, table: Timetable, work: int, has_twins: bool) -> None:
     """Try moves until the work is done."""
-    counters, state = table.counters, record(table)
-    work += counters[WORK]
-    while counters[WORK] < work:
-        count_try(counters, state)
-        counters[WORK] += 80
-        job, bits = below(counters, len(table.best)), random_bits(counters)
-        line, first = table.where[job, 0], table.where[job, 1]
-        order, end = table.order[line], table.ends[line]
-        by_campaign = has_twins and bits & 12 != 0
-        first = campaign_end(order, first, -1) if by_campaign else first
-        middle = min(first + 1 + below(counters, 1 + below(counters, _SHORT)), end)
-        if bits & 2 and first > 1:  # So that the gap which the stretch leaves is closed cheaply.
-            other = near_job(plant, counters, order[first - 1, PRODUCT])
-            if table.where[other, 0] == line and table.where[other, 1] > first:
-                middle = table.where[other, 1]
-        middle = campaign_end(order, middle - 1, 1) + 1 if by_campaign else middle
-        change = _move(plant, table, line, first, middle, 1 if bits & 1 else -1, threshold(table))
-        if change < NEVER:
-            state = record(table)
+    counters = table.counters[0]
+    standing = begin_run(plant, table)
+    until = counters.work + work
+    while counters.work < until:
+        count_try(counters, standing)
+        counters.work += 80
+        line, first, end, way = _random_stretch(plant, table, has_twins)
+        if _move_stretch(plant, table, line, first, end, way, threshold(table)):
+            standing = record(plant, table)
+
+
+@inlined
+def _random_stretch(plant: Plant, table: Timetable, has_twins: bool) -> tuple[int, int, int, int]:
+    """A line, the first place of a stretch and the one after its last, and the way to move it."""
+    counters = table.counters[0]
+    position = table.where[below(counters, len(table.best))]
+    line, first, order = position.line, position.place, table.order[position.line]
+    bits = random_bits(counters)
+    way = LATER if bits & 1 else EARLIER
+    closes_gap_cheaply = bits & 2 != 0
+    takes_whole_campaigns = has_twins and bits & 12 != 0
+
+    if takes_whole_campaigns:
+        first = campaign_end(order, first, EARLIER)
+    end = min(first + 1 + mostly_small(counters, _SHORT), table.ends[line])
+    if closes_gap_cheaply and first > 1:
+        follower = table.where[near_job(plant, counters, order[first - 1].product)]
+        if follower.line == line and follower.place > first:
+            end = follower.place
+    if takes_whole_campaigns:
+        end = campaign_end(order, end - 1, LATER) + 1
+    return line, first, end, way
 
 
 @kernel
 def descend(plant: Plant, table: Timetable, with_swaps: bool) -> bool:
-    """On one line, make improving moves at the jobs that are marked as new. Returns whether none is left."""
-    size, where, gain = len(table.best), table.where, -1e-6 * table.settings[TEMPERATURE]
-    job, idle, line = below(table.counters, size), 0, signed(0)
-    while idle < size and table.counters[WORK] < _SLICE:
-        job, idle = (job + 1) % size, idle + 1
-        if not where[job, IS_NEW]:
-            continue
-        where[job, IS_NEW], idle, place = 0, 0, where[job, 1]
-        near = plant.near[table.order[line, max(place - 1, 1), PRODUCT]]
-        for turn in range(-2 * with_swaps, 4 * _SHORT + 2 * min(_GUIDED, len(near))):
-            if turn < 0:
-                change = _swap(plant, table, place + turn + 1, gain)
-            else:
-                other = place + (1 + turn // 4) * (1 - (turn & 2))
-                if turn >= 4 * _SHORT:
-                    other = where[plant.members[plant.members[near[turn // 2 - 2 * _SHORT]]], 1]
-                change = _move(
-                    plant, table, line, min(place, other), max(place, other), 1 - 2 * (turn & 1), gain
-                )
-            if change < NEVER:
-                where[job, IS_NEW] = 1
-                break
-    record(table)
-    return idle == size
+    """On one line without rules, make improving moves at the new jobs. Returns whether none is left."""
+    size, counters = len(table.best), table.counters[0]
+    job = below(counters, size)
+    passed_over = 0
+    while passed_over < size and counters.work < _SLICE:
+        job = (job + 1) % size
+        passed_over += 1
+        if table.states[job].is_new:
+            passed_over = 0
+            table.states[job].is_new = False
+            if _improve_at(plant, table, table.where[job].place, with_swaps):
+                table.states[job].is_new = True
+    record(plant, table)
+    return passed_over == size
+
+
+@inlined
+def _improve_at(plant: Plant, table: Timetable, place: int, with_swaps: bool) -> bool:
+    """Make the first move that gains something by breaking the changeover before this place."""
+    gain = -1e-6 * table.settings[0].temperature
+    if with_swaps and (_swap(plant, table, place - 1, gain) or _swap(plant, table, place, gain)):
+        return True
+    for length in range(1, _SHORT + 1):
+        for other in place + length, place - length:
+            if _move_either_way(plant, table, place, other, gain):
+                return True
+    product_before = table.order[0, max(place - 1, 1)].product
+    for near_product in plant.near[product_before, :_GUIDED]:
+        its_first_job = listed(plant.members, near_product)[0]
+        if _move_either_way(plant, table, place, table.where[its_first_job].place, gain):
+            return True
+    return False
+
+
+@inlined
+def _move_either_way(plant: Plant, table: Timetable, one: int, other: int, allowed: float) -> bool:
+    """Move the stretch that lies between two places of the one line."""
+    first, end = min(one, other), max(one, other)
+    for way in signed(LATER), signed(EARLIER):
+        if _move_stretch(plant, table, signed(0), first, end, way, allowed):
+            return True
+    return False
+
+
+@inlined
+def _move_stretch(
+    plant: Plant, table: Timetable, line: int, first: int, end: int, way: int, allowed: float
+) -> bool:
+    """Move a stretch one way to its best place, if that adds less than is allowed."""
+    if first == end or first <= plant.pinned_first[line] or end > table.ends[line] - plant.pinned_last:
+        return False
+    far_end = _sweep(plant, table, line, first, end, way, allowed + leeway(plant, table))
+    if not far_end:
+        return False
+    move = Exchange(first, end, far_end) if way == LATER else Exchange(far_end, first, end)
+    return _commit(plant, table, line, move, allowed)
 
 
 @subkernel
-def _move(
-    plant: Plant, table: Timetable, line: int, first: int, middle: int, way: int, allowed: float
-) -> float:
-    """Move a stretch one way to its best place. Returns the change, or `NEVER` if none is below `allowed`."""
-    if first == middle or first <= plant.pinned_first or middle > table.ends[line] - plant.pinned_last:
-        return NEVER
-    change, other = _sweep(plant, table, line, first, middle, way, allowed)
-    if not other:
-        return NEVER
+def _commit(plant: Plant, table: Timetable, line: int, move: Exchange, allowed: float) -> bool:
+    """Make a move. Where its price was only an estimate and proves too high, take it back."""
     order = table.order[line]
-    first, middle, last = (first, middle, other) if way > 0 else (other, first, middle)
-    for place in first, middle, last:
-        table.where[order[place, JOB], IS_NEW] = 1
-    _reverse(order, first, middle)
-    _reverse(order, middle, last)
-    _reverse(order, first, last)
-    retime(plant, table, line, first)
-    settle(plant, table, line, first, last)
-    return change
+    for place in move.first, move.middle, move.last:
+        table.states[order[place].job].is_new = True
+    _make(order, move)
+    retime(plant, table, line, move.first)
+    if plant.has_rules and not confirm(plant, table, allowed):
+        _make(order, Exchange(move.first, move.first + move.last - move.middle, move.last))
+        retime(plant, table, line, move.first)
+        return False
+    note_positions(table, line, move.first, move.last)
+    return True
 
 
 @inlined
-def _reverse(order: Array, first: int, end: int) -> None:
+def _make(order: Vector[JobKey], move: Exchange) -> None:
+    """Three reversals exchange two stretches without scratch space."""
+    _reverse(order, move.first, move.middle)
+    _reverse(order, move.middle, move.last)
+    _reverse(order, move.first, move.last)
+
+
+@inlined
+def _reverse(order: Vector[JobKey], first: int, end: int) -> None:
     for step in range((end - first) // 2):
         one, other = order[first + step], order[end - 1 - step]
-        for key in range(4):
-            one[key], other[key] = other[key], one[key]
-
-
-@inlined
-def _limit(plant: Plant, table: Timetable, line: int, first: int, end: int, way: int) -> int:
-    """The nearest place that the stretch cannot pass."""
-    limit = (
-        min(table.ends[line] - plant.pinned_last, end + _LONGEST_SWEEP)
-        if way > 0
-        else max(plant.pinned_first, first - 1 - _LONGEST_SWEEP)
-    )
-    for place in range(first, end if len(plant.related) else first):
-        job = signed(table.order[line, place, JOB]) + (0 if way > 0 else len(table.best))
-        for other in plant.related[plant.related[job] : plant.related[job + 1]]:
-            there = table.where[other, 1]
-            if way > 0:
-                limit = min(limit, there) if there >= end else limit
-            else:
-                limit = max(limit, there) if there < first else limit
-        table.counters[WORK] += 8
-    return limit
+        one.job, other.job = other.job, one.job
+        one.row, other.row = other.row, one.row
+        one.column, other.column = other.column, one.column
+        one.product, other.product = other.product, one.product
 
 
 @inlined
 def _sweep(
     plant: Plant, table: Timetable, line: int, begin: int, until: int, way: int, allowed: float
-) -> tuple[float, int]:
-    """The best change from moving a stretch one way, and the far end of what it passes; or 0 for none."""
-    order, at, end, cost = table.order[line], table.at[line], table.ends[line], plant.cost
-    barred, dearest = signed(table.settings[BARRED]), table.settings[DEAREST]
-    best, chosen, own_slack, passed_slack = allowed, 0, NEVER, NEVER
-    limit = _limit(plant, table, line, begin, until, way)
-    row, column = order[until - 1, ROW], order[begin, COLUMN]
-    closed = (
-        min(cost[order[begin - 1, ROW], order[until, COLUMN]], barred) - _leg(at, begin) - _leg(at, until)
-    )
+) -> int:
+    """Price moving a stretch past one more place at a time. Returns the far end of the best move, or 0."""
+    order, sums, settings = table.order[line], table.sums[line], table.settings[0]
+    cost, barred = plant.cost, signed(settings.barred)
+    limit = _farthest_move(plant, table, line, begin, until, way)
+    row, column = order[until - 1].row, order[begin].column
+    closing_the_gap = min(cost[order[begin - 1].row, order[until].column], barred)
+    taking_out = closing_the_gap - _leg(sums, begin) - _leg(sums, until)
+    own_slack = passed_slack = NEVER
     for place in range(begin, until):
-        own_slack = min(own_slack, at[place, SLACK])
-    for passed in range(until if way > 0 else begin - 1, limit, way):
-        gap, passed_slack = np.uint64(passed + (way > 0)), min(passed_slack, at[np.uint64(passed), SLACK])
-        before = gap - np.uint64(1)
-        new = min(cost[order[before, ROW], column], barred) + min(cost[row, order[gap, COLUMN]], barred)
-        change = closed + new - (at[gap, COST] - at[before, COST])
-        if change >= dearest or change >= best + at[end, PENALTY] - at[min(begin, passed) - 1, PENALTY]:
+        own_slack = min(own_slack, sums[place].slack)
+
+    best, far_end = allowed, 0
+    for passed in range(until if way == LATER else begin - 1, limit, way):
+        # Unsigned indices spare the test for a negative one.
+        after = np.uint64(passed + 1 if way == LATER else passed)
+        before = after - np.uint64(1)
+        passed_slack = min(passed_slack, sums[np.uint64(passed)].slack)
+        new_legs = min(cost[order[before].row, column], barred) + min(cost[row, order[after].column], barred)
+        change = taking_out + new_legs - (sums[after].cost - sums[before].cost)
+        if change >= settings.dearest:
             continue
-        first, middle, last = (begin, until, passed + 1) if way > 0 else (passed, begin, until)
-        slacks = (own_slack, passed_slack) if way > 0 else (passed_slack, own_slack)
-        change += _added(plant, table, line, first, middle, last, slacks, best - change)
-        is_idle = abs(change) < 1e-9 * table.settings[TEMPERATURE] and order[first, ROW] == order[middle, ROW]
-        if change < best and not is_idle:
-            best, chosen = change, last if way > 0 else first
-    table.counters[WORK] += 30 + 2 * (until - begin) + 3 * abs(limit - begin)
-    return best, chosen
+        # The move can save no more than the penalty of the places that it shifts.
+        if change >= best + sums[table.ends[line]].penalty - sums[min(begin, passed) - 1].penalty:
+            continue
+        if way == LATER:
+            move, slacks = Exchange(begin, until, passed + 1), (own_slack, passed_slack)
+        else:
+            move, slacks = Exchange(passed, begin, until), (passed_slack, own_slack)
+        change += _added_penalty(plant, table, line, move, slacks, best - change)
+        changes_nothing = (
+            abs(change) < 1e-9 * settings.temperature and order[move.first].row == order[move.middle].row
+        )
+        if change < best and not changes_nothing:
+            best = change
+            far_end = move.last if way == LATER else move.first
+    table.counters[0].work += 30 + 2 * (until - begin) + 3 * abs(limit - begin)
+    return far_end
 
 
 @inlined
-def _leg(at: Array, place: int) -> float:
-    return float(at[place, COST] - at[place - 1, COST])
+def _farthest_move(plant: Plant, table: Timetable, line: int, first: int, end: int, way: int) -> int:
+    """The nearest place that the stretch cannot pass."""
+    if way == LATER:
+        limit = min(table.ends[line] - plant.pinned_last, end + _LONGEST_SWEEP)
+    else:
+        limit = max(plant.pinned_first[line], first - 1 - _LONGEST_SWEEP)
+    if not len(plant.successors.items):
+        return int(limit)
+    for place in range(first, end):
+        job = signed(table.order[line, place].job)
+        if way == LATER:
+            for successor in listed(plant.successors, job):
+                if table.where[successor].place >= end:
+                    limit = min(limit, table.where[successor].place)
+        else:
+            for predecessor in listed(plant.predecessors, job):
+                if table.where[predecessor].place < first:
+                    limit = max(limit, table.where[predecessor].place)
+        table.counters[0].work += 8
+    return int(limit)
 
 
 @inlined
-def _shift(plant: Plant, order: Array, at: Array, tail: int, shift: float, head: int) -> float:
-    """That of the job at one place, if it follows that at another, which is itself shifted."""
-    arrival = at[tail, FINISH] + shift + plant.time[order[tail, ROW], order[head, COLUMN]] + at[head, RUN]
-    return float(max(arrival, at[head, READY]) - at[head, FINISH])
+def _leg(sums: Vector[Sums], place: int) -> float:
+    """The cost of the changeover before a place."""
+    return float(sums[place].cost - sums[place - 1].cost)
 
 
 @inlined
-def _added(
-    plant: Plant,
-    table: Timetable,
-    line: int,
-    first: int,
-    middle: int,
-    last: int,
-    slacks: tuple[float, float],
-    room: float,
+def _shift(
+    plant: Plant, order: Vector[JobKey], sums: Vector[Sums], tail: int, shift: float, head: int
 ) -> float:
-    """What it adds to the penalties if the stretch from `first` follows that from `middle` up to `last`.
-
-    It may be `NEVER` instead if it is not below `room`.
-    """
-    order, at, end, rate = table.order[line], table.at[line], table.ends[line], table.settings[LEAST_RATE]
-    early = _shift(plant, order, at, first - 1, 0.0, middle)
-    late = _shift(plant, order, at, last - 1, passed_on(at, middle, last - 1, early), first)
-    shift = _shift(plant, order, at, middle - 1, passed_on(at, first, middle - 1, late), last)
-    tail = least_added(at, last, end, shift, at[last, LEAST_SLACK], rate)
-    ahead = least_added(at, middle, last - 1, early, slacks[1], rate)
-    table.counters[WORK] += 25
-    if ahead + least_added(at, first, middle - 1, late, slacks[0], rate) + tail >= room:
-        return NEVER
-    # The stretch that is put off is the likelier to cost more than its bound, so it is priced first.
-    behind, _ = _shifted(plant, order, at, first, middle, late, room - ahead - tail)
-    table.counters[WORK] += 20 + 2 * (middle - first)
-    if ahead + behind + tail >= room:
-        return NEVER
-    ahead, early = _shifted(plant, order, at, middle, last, early, room - behind - tail)
-    table.counters[WORK] += 20 + 2 * (last - middle)
-    if ahead + behind + tail >= room:
-        return NEVER
-    behind, late = _shifted(
-        plant, order, at, first, middle, _shift(plant, order, at, last - 1, early, first), NEVER
+    """That of the job at place `head`, if it follows the one at place `tail`, which is itself shifted."""
+    setup, own = float(plant.time[order[tail].row, order[head].column]), sums[head]
+    return float(
+        finish_without_breaks(sums[tail].finish + shift, setup, own.ready - own.run, own.run) - own.finish
     )
-    shift = _shift(plant, order, at, middle - 1, late, last)
-    tail, steps = added_to_tail(plant.jobs, order, at, last, end, shift, room - ahead - behind)
-    table.counters[WORK] += 30 + 3 * (middle - first + steps)
-    return ahead + behind + tail
 
 
 @inlined
-def _swap(plant: Plant, table: Timetable, place: int, allowed: float) -> float:
-    """Swap the job at this place with the first for which the change is below `allowed`, and return that."""
-    order, at, end, line = table.order[0], table.at[0], table.ends[0], signed(0)
-    barred = signed(table.settings[BARRED])
+def _added_penalty(
+    plant: Plant, table: Timetable, line: int, move: Exchange, slacks: tuple[float, float], room: float
+) -> float:
+    """What an exchange adds to the penalty. It may be `NEVER` instead if that is not below `room`.
+
+    One stretch is put off, the other is brought forward, and the tail of the line is shifted. Each of the
+    three has a bound at first, and they are priced exactly one at a time.
+    """
+    order, sums, terms = table.order[line], table.sums[line], terms_on(plant, line)
+    first, middle, last = move
+    end, rate, counters = table.ends[line], table.settings[0].least_rate, table.counters[0]
+    forward_shift = _shift(plant, order, sums, first - 1, 0.0, middle)
+    delay = _shift(plant, order, sums, last - 1, passed_on(sums, middle, last - 1, forward_shift), first)
+    tail_shift = _shift(plant, order, sums, middle - 1, passed_on(sums, first, middle - 1, delay), last)
+
+    tail = least_added(sums, last, end, tail_shift, sums[last].least_slack, rate)
+    forward = least_added(sums, middle, last - 1, forward_shift, slacks[1], rate)
+    put_off = least_added(sums, first, middle - 1, delay, slacks[0], rate)
+    counters.work += 25
+    if forward + put_off + tail >= room:
+        return NEVER
+
+    # The stretch that is put off is the likelier to cost more than its bound, so it is priced first.
+    put_off, _ = added_to_stretch(terms, order, sums, first, middle, delay, room - forward - tail)
+    counters.work += 20 + 2 * (middle - first)
+    if forward + put_off + tail >= room:
+        return NEVER
+
+    forward, last_shift = added_to_stretch(
+        terms, order, sums, middle, last, forward_shift, room - put_off - tail
+    )
+    counters.work += 20 + 2 * (last - middle)
+    if forward + put_off + tail >= room:
+        return NEVER
+
+    # The true delay is known only now.
+    delay = _shift(plant, order, sums, last - 1, last_shift, first)
+    put_off, last_shift = added_to_stretch(terms, order, sums, first, middle, delay, NEVER)
+    tail_shift = _shift(plant, order, sums, middle - 1, last_shift, last)
+    tail, steps = added_to_tail(terms, order, sums, last, end, tail_shift, room - forward - put_off)
+    counters.work += 30 + 3 * (middle - first + steps)
+    return forward + put_off + tail
+
+
+@subkernel
+def _swap(plant: Plant, table: Timetable, place: int, allowed: float) -> bool:
+    """Swap the job at this place of the one line with the first for which that adds less than is allowed."""
+    order, end, line = table.order[0], table.ends[0], signed(0)
     for other in range(max(place - _LONGEST_SWEEP, 1), min(place + _LONGEST_SWEEP, end)):
         one, two = min(place, other), max(place, other)
-        if two - one < 2 or one <= plant.pinned_first or two >= end - plant.pinned_last:
+        if two - one < 2 or one <= plant.pinned_first[0] or two >= end - plant.pinned_last:
             continue
-        change = 0.0
-        for tail, head in (one - 1, two), (two, one + 1), (two - 1, one), (one, two + 1):
-            change += min(plant.cost[order[tail, ROW], order[head, COLUMN]], barred) - _leg(at, head)
-        table.counters[WORK] += 8
-        if change >= table.settings[DEAREST]:
-            continue
-        tail, shift = one - 1, 0.0
-        for first, until in (two, two + 1), (one + 1, two), (one, one + 1):
-            added, shift = _shifted(
-                plant, order, at, first, until, _shift(plant, order, at, tail, shift, first), NEVER
-            )
-            change, tail = change + added, until - 1
-        added, steps = added_to_tail(
-            plant.jobs,
-            order,
-            at,
-            two + 1,
-            end,
-            _shift(plant, order, at, one, shift, two + 1),
-            allowed - change,
-        )
-        table.counters[WORK] += 50 + 3 * (two - one + steps)
-        if change + added < allowed:
+        if _price_of_swap(plant, table, one, two, allowed) < allowed:
             _reverse(order, one, two + 1)
             _reverse(order, one + 1, two)
             for head in one, one + 1, two, two + 1:
-                table.where[order[head, JOB], IS_NEW] = 1
+                table.states[order[head].job].is_new = True
             retime(plant, table, line, one)
-            settle(plant, table, line, one, two + 1)
-            return change + added
-    return NEVER
+            note_positions(table, line, one, two + 1)
+            return True
+    return False
 
 
 @inlined
-def _shifted(
-    plant: Plant, order: Array, at: Array, first: int, end: int, shift: float, room: float
-) -> tuple[float, float]:
-    """What it adds to shift the first of these places, or a value above `room`; and the last one's shift."""
-    total, before = 0.0, at[first - 1, PENALTY]
-    for place in range(first, end):
-        if place > first:
-            shift = max(
-                shift - at[place, WAITED] + at[place - 1, WAITED], at[place, READY] - at[place, FINISH]
-            )
-        total += penalty(plant.jobs, order[place, JOB], at[place, FINISH] + shift)
-        if shift > 0 and total - at[place, PENALTY] + before > room:
-            return NEVER, shift
-    return total - at[end - 1, PENALTY] + before, shift
+def _price_of_swap(plant: Plant, table: Timetable, one: int, two: int, allowed: float) -> float:
+    order, sums, terms = table.order[0], table.sums[0], terms_on(plant, 0)
+    barred, counters = signed(table.settings[0].barred), table.counters[0]
+    change = 0.0
+    for tail, head in (one - 1, two), (two, one + 1), (two - 1, one), (one, two + 1):
+        change += min(plant.cost[order[tail].row, order[head].column], barred) - _leg(sums, head)
+    counters.work += 8
+    if change >= table.settings[0].dearest:
+        return NEVER
+    # The line then runs the second job, the jobs between the two, and the first job.
+    tail, shift = one - 1, 0.0
+    for first, until in (two, two + 1), (one + 1, two), (one, one + 1):
+        shift = _shift(plant, order, sums, tail, shift, first)
+        added, shift = added_to_stretch(terms, order, sums, first, until, shift, NEVER)
+        change += added
+        tail = until - 1
+    shift = _shift(plant, order, sums, one, shift, two + 1)
+    added, steps = added_to_tail(terms, order, sums, two + 1, table.ends[0], shift, allowed - change)
+    counters.work += 50 + 3 * (two - one + steps)
+    return change + added

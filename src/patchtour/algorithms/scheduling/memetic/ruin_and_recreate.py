@@ -3,49 +3,50 @@
 A few strings of jobs are taken out, from lines and times at which they could serve each other. Each product's
 jobs then go back, together or in parts, where they add least. That merges, splits and moves campaigns, and
 exchanges them between lines. Of equally good places the latest is taken, which leaves most room for the rest.
+
+Putting one batch back takes a pass over the whole plan, at a few nanoseconds for each place.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.memetic.timetable import (
-    BARRED,
-    COLUMN,
-    COST,
-    DEADLINE,
-    DUE,
-    FINISH,
-    JOB,
-    LEAST_RATE,
-    LEAST_SLACK,
-    NEVER,
-    PENALTY,
-    PRODUCT,
-    READY,
-    RELEASE,
-    ROW,
-    RUN,
-    TEMPERATURE,
-    WORK,
-    Plant,
-    Timetable,
-    added_to_tail,
+from patchtour.algorithms.scheduling.memetic.chance import (
     below,
-    campaign_end,
-    count_try,
-    least_added,
+    fraction,
+    job_of,
+    mostly_small,
     near_job,
-    penalty,
     random_bits,
-    record,
-    retime,
-    settle,
-    signed,
     threshold,
 )
+from patchtour.algorithms.scheduling.memetic.pricing import added_to_tail, least_added
+from patchtour.algorithms.scheduling.memetic.retiming import (
+    begin_run,
+    confirm,
+    count_try,
+    leeway,
+    note_positions,
+    record,
+    retime,
+)
+from patchtour.algorithms.scheduling.memetic.timetable import (
+    NEVER,
+    ON_THE_AXIS,
+    ExactSums,
+    JobKey,
+    JobTerms,
+    Plant,
+    Sums,
+    Timetable,
+    campaign_end,
+    listed,
+    penalty,
+    terms_on,
+)
+from patchtour.algorithms.scheduling.timing import finish_without_breaks
 from patchtour.model.numbers import Ints
-from patchtour.runtime.kernels import Cube, inlined, kernel, subkernel
+from patchtour.runtime.kernels import Table, inlined, kernel, signed, subkernel
 
 _MOST_REMOVED = 96
 _UNCHANGED = 2**40
@@ -59,8 +60,9 @@ _BLINK = 50
 class Workbench(NamedTuple):
     """The plan as it was before the ruin, and the jobs that are out."""
 
-    order: Cube[np.uint32]
-    at: Cube[np.float64]
+    order: Table[JobKey]
+    sums: Table[Sums]
+    exact: Table[ExactSums]
     ends: Ints
     changed: Ints
     """For each line, the first place that differs."""
@@ -70,245 +72,364 @@ class Workbench(NamedTuple):
     @classmethod
     def beside(cls, table: Timetable) -> "Workbench":
         removed, ranks = np.zeros((2, _MOST_REMOVED), dtype=np.int64)
-        return cls(
-            np.zeros_like(table.order),
-            np.zeros_like(table.at),
-            table.ends.copy(),
-            table.ends.copy(),
-            removed,
-            ranks,
+        order, sums, exact = (
+            JobKey.zeros(*table.order.shape),
+            Sums.zeros(*table.sums.shape),
+            table.exact.copy(),
         )
+        return cls(order, sums, exact, table.ends.copy(), table.ends.copy(), removed, ranks)
+
+
+class BatchTimes(NamedTuple):
+    """Some jobs of one product, run one after another on one line."""
+
+    length: float
+    ready: float
+    """The earliest finish that their releases allow."""
+    latest_start: float
+    """If they start later, one of them is late."""
+    cost: float
+    """That of the changeovers between them, and of running them there."""
 
 
 @kernel
 def ruin_and_recreate(plant: Plant, table: Timetable, bench: Workbench, work: int, has_twins: bool) -> None:
     """Try until the work is done."""
-    counters, state = table.counters, record(table)
+    counters = table.counters[0]
+    standing = begin_run(plant, table)
     for line in range(len(table.ends)):
         bench.changed[line] = 0
-    _conclude(plant, table, bench, state >= 0)
-    work += counters[WORK]
-    while counters[WORK] < work:
-        count_try(counters, state)
-        count = _ruin(plant, table, bench, has_twins)
-        _sort(plant, table, bench, count)
-        change = _recreate(plant, table, bench, count, _close_up(plant, table, bench))
-        _conclude(plant, table, bench, change < NEVER)
-        if change < NEVER:
-            state = record(table)
-
-
-@inlined
-def _recreate(plant: Plant, table: Timetable, bench: Workbench, count: int, change: float) -> float:
-    """Put the jobs back, and return the whole change; or `NEVER` as soon as that is above the threshold."""
-    allowed, done, is_split = threshold(table), signed(0), False
-    while done < count:
-        batch = bench.removed[
-            done : done + (1 if is_split else _batch(plant, table, bench.removed, done, count))
-        ]
-        added, line, place = _best_place(plant, table, batch, allowed - change)
-        is_split = line < 0
-        if is_split and len(batch) == 1:
-            return NEVER
-        if not is_split:
-            _insert(plant, table, batch, line, place)
-            bench.changed[line], done, change = (
-                min(bench.changed[line], place),
-                done + len(batch),
-                change + added,
-            )
-    return change
+    _conclude(plant, table, bench, bool(len(table.ends)))
+    until = counters.work + work
+    while counters.work < until:
+        count_try(counters, standing)
+        removed = bench.removed[: _ruin(plant, table, bench, has_twins)]
+        _sort(plant, table, removed, bench.ranks)
+        _change_whims(plant, table, removed)
+        change = _close_up(plant, table, bench)
+        allowed = threshold(table)
+        is_kept = _recreate(plant, table, bench, removed, change, allowed + leeway(plant, table))
+        if is_kept and plant.has_rules:
+            is_kept = confirm(plant, table, allowed)
+        _conclude(plant, table, bench, is_kept)
+        if is_kept:
+            standing = record(plant, table)
+        elif plant.has_rules:
+            for job in removed:
+                table.states[job].whim = table.states[job].former_whim
 
 
 @subkernel
 def _conclude(plant: Plant, table: Timetable, bench: Workbench, is_kept: bool) -> None:
-    """Make the timetable and the bench the same again."""
-    order, at, ends = (table.order, table.at, table.ends) if is_kept else (bench.order, bench.at, bench.ends)
-    to_order, to_at = (bench.order, bench.at) if is_kept else (table.order, table.at)
-    for line in range(len(ends)):
-        first, end = bench.changed[line], ends[line]
+    """Make the timetable and the bench the same again, by copying the places that differ."""
+    for line in range(len(table.ends)):
+        first = bench.changed[line]
         if first == _UNCHANGED:
             continue
-        for place in range(first):
-            to_at[line, place, LEAST_SLACK] = at[line, place, LEAST_SLACK]
+        if is_kept:
+            end = bench.ends[line] = table.ends[line]
+            _copy_places(plant, table, bench, line, first, end)
+            note_positions(table, line, max(first, 1), end)
+        else:
+            end = table.ends[line] = bench.ends[line]
+            _copy_places(plant, bench, table, line, first, end)
+        bench.changed[line] = _UNCHANGED
+        table.counters[0].work += 4 * (end - first) + first
+
+
+@inlined
+def _copy_places(
+    plant: Plant,
+    source: Timetable | Workbench,
+    target: Timetable | Workbench,
+    line: int,
+    first: int,
+    end: int,
+) -> None:
+    for place in range(first):
+        target.sums[line, place].least_slack = source.sums[line, place].least_slack
+    for place in range(first, end + 1):
+        target.order[line, place] = source.order[line, place]
+        target.sums[line, place] = source.sums[line, place]
+    if plant.has_rules:
         for place in range(first, end + 1):
-            for key in range(4):
-                to_order[line, place, key] = order[line, place, key]
-            for column in range(11):
-                to_at[line, place, column] = at[line, place, column]
-        table.ends[line], bench.ends[line], bench.changed[line] = end, end, _UNCHANGED
-        settle(plant, table, line, max(first, 1), end if is_kept else 0)
-        table.counters[WORK] += 4 * (end - first) + first
+            target.exact[line, place] = source.exact[line, place]
+
+
+@inlined
+def _retime_changed(plant: Plant, table: Timetable, bench: Workbench, line: int, first: int) -> None:
+    bench.changed[line] = min(bench.changed[line], retime(plant, table, line, first))
+
+
+# The ruin.
 
 
 @inlined
 def _ruin(plant: Plant, table: Timetable, bench: Workbench, has_twins: bool) -> int:
     """Mark the jobs of some strings as removed, and return how many there are."""
-    counters, size, count = table.counters, len(table.best), 0
-    job = seed = below(counters, size)
+    counters, removed_mark = table.counters[0], len(table.best)
+    job = seed = below(counters, len(table.best))
+    count = 0
     for _ in range(1 + below(counters, _MOST_STRINGS)):
-        line, first = table.where[job, 0], table.where[job, 1]
-        order, bits = bench.order[line], random_bits(counters)
-        last = first
-        for _ in range(
-            below(counters, 1 + below(counters, _MOST_CAMPAIGNS))
-            if has_twins
-            else below(counters, 2 * _MOST_CAMPAIGNS)
-        ):
-            if below(counters, 2):
-                last = min(campaign_end(order, last, 1) + 1, bench.ends[line] - 1)
-            else:
-                first = max(campaign_end(order, first, -1) - 1, 1)
-        first = campaign_end(order, first, -1) if bits & 7 else first
-        last = campaign_end(order, last, 1) if bits & 56 else last
-        for place in range(
-            max(first, 1 + plant.pinned_first), min(last + 1, bench.ends[line] - plant.pinned_last)
-        ):
-            taken = signed(table.order[line, place, JOB])
-            if taken < size and count < _MOST_REMOVED and not _is_related(plant, taken, size):
-                bench.removed[count], count = taken, count + 1
-                table.order[line, place, JOB], bench.changed[line] = size, min(bench.changed[line], place)
-        counters[WORK] += 250
+        line = table.where[job].line
+        first, last = _string_around(table, bench, job, has_twins)
+        first = max(first, 1 + plant.pinned_first[line])
+        last = min(last, bench.ends[line] - 1 - plant.pinned_last)
+        for place in range(first, last + 1):
+            taken = signed(table.order[line, place].job)
+            if taken != removed_mark and count < _MOST_REMOVED and not _has_precedences(plant, taken):
+                bench.removed[count] = taken
+                count += 1
+                table.order[line, place].job = removed_mark
+                bench.changed[line] = min(bench.changed[line], place)
+        counters.work += 250
         job = _partner(plant, table, seed, has_twins)
     return count
 
 
 @inlined
-def _partner(plant: Plant, table: Timetable, seed: int, has_twins: bool) -> int:
-    """A job of the same product, of a near one, or of any; at about the same time."""
-    counters, members, where = table.counters, plant.members, table.where
-    product, kind = signed(plant.keys[0, seed, PRODUCT]), below(counters, 8)
-    best, apart = seed, NEVER
-    for _ in range(1 if kind < 2 else 2 if kind < 6 else 8):
-        if kind < 2 and has_twins:
-            job = members[members[product] + below(counters, members[product + 1] - members[product])]
+def _string_around(table: Timetable, bench: Workbench, job: int, has_twins: bool) -> tuple[int, int]:
+    """Its first place and its last. It grows by a campaign at a time, and as a rule ends with whole ones."""
+    counters, line = table.counters[0], table.where[job].line
+    order = bench.order[line]
+    first = last = table.where[job].place
+    bits = random_bits(counters)
+    growth = mostly_small(counters, _MOST_CAMPAIGNS) if has_twins else below(counters, 2 * _MOST_CAMPAIGNS)
+    for _ in range(growth):
+        if below(counters, 2):
+            last = min(campaign_end(order, last, 1) + 1, bench.ends[line] - 1)
         else:
-            job = near_job(plant, counters, product) if kind < 6 else below(counters, len(table.best))
-        lapse = abs(
-            table.at[where[job, 0], where[job, 1], FINISH] - table.at[where[seed, 0], where[seed, 1], FINISH]
-        )
-        if lapse < apart:
-            best, apart = job, lapse
-    return best
+            first = max(campaign_end(order, first, -1) - 1, 1)
+    if bits & 0b000111:
+        first = campaign_end(order, first, -1)
+    if bits & 0b111000:
+        last = campaign_end(order, last, 1)
+    return first, last
 
 
 @inlined
-def _is_related(plant: Plant, job: int, size: int) -> bool:
-    """Jobs with precedences stay, and only exchanges move them."""
-    related = plant.related
-    return len(related) > 0 and (
-        related[job] < related[job + 1] or related[size + job] < related[size + job + 1]
-    )
+def _partner(plant: Plant, table: Timetable, seed: int, has_twins: bool) -> int:
+    """A job of the same product, of a near one, or of any. Of a few such, it is the nearest in time."""
+    counters, product = table.counters[0], signed(plant.keys[0, seed].product)
+    kind = below(counters, 8)
+    draws = 1 if kind < 2 else 2 if kind < 6 else 8
+    nearest, least_apart = seed, NEVER
+    for _ in range(draws):
+        if kind < 2 and has_twins:
+            job = job_of(plant, counters, product)
+        elif kind < 6:
+            job = near_job(plant, counters, product)
+        else:
+            job = below(counters, len(table.best))
+        apart = abs(_finish_of(plant, table, job) - _finish_of(plant, table, seed))
+        if apart < least_apart:
+            nearest, least_apart = job, apart
+    return nearest
+
+
+@inlined
+def _finish_of(plant: Plant, table: Timetable, job: int) -> float:
+    position = table.where[job]
+    if plant.has_rules:
+        return float(table.exact[position.line, position.place].finish)
+    return float(table.sums[position.line, position.place].finish)
+
+
+@inlined
+def _has_precedences(plant: Plant, job: int) -> bool:
+    """Such jobs stay, and only exchanges move them."""
+    if not len(plant.successors.items):
+        return False
+    return len(listed(plant.successors, job)) + len(listed(plant.predecessors, job)) > 0
 
 
 @inlined
 def _close_up(plant: Plant, table: Timetable, bench: Workbench) -> float:
     """Drop the marked jobs from their lines. Returns the change in energy."""
-    change = 0.0
+    change, removed_mark = 0.0, len(table.best)
     for line in range(len(table.ends)):
-        order, kept, end = table.order[line], bench.changed[line], table.ends[line]
-        if kept == _UNCHANGED:
+        order, first, end = table.order[line], bench.changed[line], table.ends[line]
+        if first == _UNCHANGED:
             continue
-        for place in range(kept, end + 1):
-            if order[place, JOB] < len(table.best) or place == end:
-                for key in range(4):
-                    order[kept, key] = order[place, key]
-                kept += 1
-        table.ends[line] = kept - 1
-        retime(plant, table, line, bench.changed[line])
-        new, old = table.at[line, kept - 1], bench.at[line, end]
-        change += new[COST] + new[PENALTY] - old[COST] - old[PENALTY]
+        new_end = first
+        for place in range(first, end):
+            if order[place].job != removed_mark:
+                order[new_end] = order[place]
+                new_end += 1
+        order[new_end] = order[end]
+        table.ends[line] = new_end
+        _retime_changed(plant, table, bench, line, first)
+        new, old = table.sums[line, new_end], bench.sums[line, end]
+        change += new.cost + new.penalty - old.cost - old.penalty
+        if plant.has_rules:
+            change += table.exact[line, new_end].run_cost - bench.exact[line, end].run_cost
     return change
 
 
 @inlined
-def _sort(plant: Plant, table: Timetable, bench: Workbench, count: int) -> None:
-    """The products in a random order, and each one's jobs by due time."""
-    removed, ranks, salt = bench.removed, bench.ranks, random_bits(table.counters) | 1
-    for at in range(count):
-        job = removed[at]
-        rank, due = (
-            (signed(plant.keys[0, job, PRODUCT]) + 1) * salt * salt >> 20 & 0xFFFFF,
-            _due(plant, job),
-        )
-        while at and (ranks[at - 1] > rank or (ranks[at - 1] == rank and _due(plant, removed[at - 1]) > due)):
-            removed[at], ranks[at], at = removed[at - 1], ranks[at - 1], at - 1
-        removed[at], ranks[at] = job, rank
-    table.counters[WORK] += count * (20 + count)
+def _change_whims(plant: Plant, table: Timetable, removed: Ints) -> None:
+    """Now and then, the jobs come back with another liking for cleans and for the crew, or with none."""
+    if not plant.has_rules:
+        return
+    counters = table.counters[0]
+    is_changed = below(counters, 4) == 0
+    whim = 2 * fraction(counters) - 1 if below(counters, 3) == 0 else 0.0
+    for job in removed:
+        state = table.states[job]
+        state.former_whim = state.whim
+        if is_changed:
+            state.whim = whim
+
+
+# The recreation.
+
+
+@inlined
+def _sort(plant: Plant, table: Timetable, removed: Ints, ranks: Ints) -> None:
+    """By insertion: the products in a random order, and each one's jobs by due time."""
+    salt = random_bits(table.counters[0]) | 1
+    for place in range(len(removed)):
+        job = removed[place]
+        rank = (signed(plant.keys[0, job].product) + 1) * salt * salt >> 20 & 0xFFFFF
+        while place and (ranks[place - 1], _due(plant, removed[place - 1])) > (rank, _due(plant, job)):
+            removed[place] = removed[place - 1]
+            ranks[place] = ranks[place - 1]
+            place -= 1
+        removed[place] = job
+        ranks[place] = rank
+    table.counters[0].work += len(removed) * (20 + len(removed))
 
 
 @inlined
 def _due(plant: Plant, job: int) -> float:
-    return float(min(plant.jobs[job, DUE], plant.jobs[job, DEADLINE]))
+    return _limit(plant.terms[ON_THE_AXIS, job])
 
 
 @inlined
-def _batch(plant: Plant, table: Timetable, removed: Ints, first: int, count: int) -> int:
+def _limit(terms: JobTerms) -> float:
+    return min(terms.due, terms.deadline)
+
+
+@inlined
+def _recreate(
+    plant: Plant, table: Timetable, bench: Workbench, removed: Ints, change: float, allowed: float
+) -> bool:
+    """Put the jobs back, unless the whole change reaches what is allowed.
+
+    Where a batch has no place, its first job is tried alone.
+    """
+    done, takes_one = 0, False
+    while done < len(removed):
+        count = 1 if takes_one else _batch_size(plant, table, removed[done:])
+        batch = removed[done : done + count]
+        added, line, place = _best_place(plant, table, batch, allowed - change)
+        takes_one = line < 0
+        if line >= 0:
+            _insert(plant, table, batch, line, place)
+            _retime_changed(plant, table, bench, line, place)
+            done += count
+            change += added
+        elif count == 1:
+            return False
+    return True
+
+
+@inlined
+def _batch_size(plant: Plant, table: Timetable, waiting: Ints) -> int:
     """How many jobs go back together: all of a product, those of one due time, or any number."""
-    kind, end = below(table.counters, 8), first + 1
-    while end < count and plant.keys[0, removed[end], PRODUCT] == plant.keys[0, removed[first], PRODUCT]:
-        if 4 <= kind < 6 and _due(plant, removed[end]) != _due(plant, removed[first]):
+    kind = below(table.counters[0], 8)
+    by_due_time = 4 <= kind < 6
+    count = 1
+    while count < len(waiting) and plant.keys[0, waiting[count]].product == plant.keys[0, waiting[0]].product:
+        if by_due_time and _due(plant, waiting[count]) != _due(plant, waiting[0]):
             break
-        end += 1
-    return end - first if kind < 6 else 1 + below(table.counters, end - first)
+        count += 1
+    return count if kind < 6 else 1 + below(table.counters[0], count)
 
 
 @subkernel
 def _best_place(plant: Plant, table: Timetable, batch: Ints, room: float) -> tuple[float, int, int]:
-    """What the batch adds at least, with its line and place; or a line of -1 if that is more than `room`."""
-    cost, time, jobs, counters = plant.cost, plant.time, plant.jobs, table.counters
-    barred, rate = table.settings[BARRED], table.settings[LEAST_RATE]
-    best, best_line, best_place, lines = room, -1, 0, len(table.ends)
-    turn, work, tie = below(counters, lines), 40, 1e-9 * table.settings[TEMPERATURE]
+    """What the batch adds at least, with its line and place. The line is -1 if that is not below `room`."""
+    lines, tie = len(table.ends), 1e-9 * table.settings[0].temperature
+    first_line = below(table.counters[0], lines)
+    best, best_line, best_place = room, -1, 0
+    table.counters[0].work += 40
     for step in range(lines):
-        line = turn + step - lines * (turn + step >= lines)
-        order, at, end, run = table.order[line], table.at[line], table.ends[line], plant.run[line]
-        row, column = plant.keys[line, batch[0], ROW], plant.keys[line, batch[0], COLUMN]
-        within = (len(batch) - 1) * min(cost[row, column], barred)
-        # The batch takes `length`, ends no sooner than `ready`, and is late if it starts after `latest`.
-        length, ready, latest = -float(time[row, column]), 0.0, NEVER
+        line = first_line + step if first_line + step < lines else first_line + step - lines
+        best, place = _best_place_on(plant, table, batch, line, best, tie)
+        if place:
+            best_line, best_place = line, place
+    return best + tie, best_line, best_place
+
+
+@inlined
+def _best_place_on(
+    plant: Plant, table: Timetable, batch: Ints, line: int, best: float, tie: float
+) -> tuple[float, int]:
+    """The same on one line, from its end backwards. The place is 0 if none beats `best`."""
+    order, sums, terms, end = table.order[line], table.sums[line], terms_on(plant, line), table.ends[line]
+    cost, time, barred, rate = plant.cost, plant.time, table.settings[0].barred, table.settings[0].least_rate
+    row, column = plant.keys[line, batch[0]].row, plant.keys[line, batch[0]].column
+    times = _batch_times(plant, batch, line, barred)
+    work, best_place = 20 + 5 * len(batch) + 3 * end, 0
+    last_place = end - plant.pinned_last if times.length < NEVER else 0
+    for place in range(last_place, plant.pinned_first[line], -1):
+        before, after = sums[place - 1], sums[place]
+        row_before, column_after = order[place - 1].row, order[place].column
+        added = min(cost[row_before, column], barred) + min(cost[row, column_after], barred) + times.cost
+        added -= after.cost - before.cost
+        if added >= best and sums[end].penalty == before.penalty:
+            continue
+
+        start = before.finish + time[row_before, column]
+        finish = max(start + times.length, times.ready)
+        setup = float(time[row, column_after])
+        shift = finish_without_breaks(finish, setup, after.ready - after.run, after.run) - after.finish
+        tail = least_added(sums, place, end, shift, after.least_slack, rate)
+        work += 5
+        if added + tail + rate * max(start - times.latest_start, 0.0) >= best:
+            continue
+
+        stop = 0.0
         for job in batch:
-            length += time[row, column] + run[job]
-            ready = max(ready + time[row, column] * (job != batch[0]), jobs[job, RELEASE]) + run[job]
-            latest = min(latest, _due(plant, job) - length)
-        work += 20 + 5 * len(batch) + 3 * end
-        for place in range(end - plant.pinned_last if length < NEVER else 0, plant.pinned_first, -1):
-            before, after = order[place - 1, ROW], order[place, COLUMN]
-            added = min(cost[before, column], barred) + min(cost[row, after], barred) + within
-            added -= at[place, COST] - at[place - 1, COST]
-            if added >= best and at[end, PENALTY] == at[place - 1, PENALTY]:
-                continue
-            start = at[place - 1, FINISH] + time[before, column]
-            shift = (
-                max(max(start + length, ready) + time[row, after] + at[place, RUN], at[place, READY])
-                - at[place, FINISH]
-            )
-            tail = least_added(at, place, end, shift, at[place, LEAST_SLACK], rate)
-            work += 5
-            if added + tail + rate * max(start - latest, 0.0) >= best:
-                continue
-            for job in batch:
-                start = max(start, jobs[job, RELEASE]) + run[job]
-                added, start = added + penalty(jobs, job, start), start + time[row, column]
-            work += 25 + 3 * len(batch)
-            if added + tail >= best or not below(counters, _BLINK):
-                continue
-            tail, steps = added_to_tail(jobs, order, at, place, end, shift, best - added)
-            work += 15 + 3 * steps
-            if added + tail < best:
-                best, best_line, best_place = added + tail - tie, line, place
-    counters[WORK] += work
-    return best + tie if best_line >= 0 else NEVER, best_line, best_place
+            start = finish_without_breaks(start, stop, terms[job].release, plant.run[line, job])
+            added += penalty(terms[job], start)
+            stop = float(time[row, column])
+        work += 25 + 3 * len(batch)
+        if added + tail >= best or not below(table.counters[0], _BLINK):
+            continue
+
+        tail, steps = added_to_tail(terms, order, sums, place, end, shift, best - added)
+        work += 15 + 3 * steps
+        if added + tail < best:
+            best = added + tail - tie
+            best_place = place
+    table.counters[0].work += work
+    return best, best_place
+
+
+@inlined
+def _batch_times(plant: Plant, batch: Ints, line: int, barred: float) -> BatchTimes:
+    """Its length is at least `NEVER` if the line cannot make one of the jobs."""
+    terms, key = terms_on(plant, line), plant.keys[line, batch[0]]
+    cost = (len(batch) - 1) * min(plant.cost[key.row, key.column], barred)
+    length = ready = stop = 0.0
+    latest_start = NEVER
+    for job in batch:
+        length += stop + plant.run[line, job]
+        ready = finish_without_breaks(ready, stop, terms[job].release, plant.run[line, job])
+        latest_start = min(latest_start, _limit(terms[job]) - length)
+        stop = float(plant.time[key.row, key.column])
+        if len(plant.run_cost):
+            cost += plant.run_cost[line, job]
+    return BatchTimes(length, ready, latest_start, cost)
 
 
 @inlined
 def _insert(plant: Plant, table: Timetable, batch: Ints, line: int, first: int) -> None:
-    order, size = table.order[line], len(batch)
+    order = table.order[line]
     for place in range(table.ends[line], first - 1, -1):
-        for key in range(4):
-            order[place + size, key] = order[place, key]
-    for at in range(size):
-        for key in range(4):
-            order[first + at, key] = plant.keys[line, batch[at], key]
-    table.ends[line] += size
-    retime(plant, table, line, first)
+        order[place + len(batch)] = order[place]
+    for offset, job in enumerate(batch):
+        order[first + offset] = plant.keys[line, job]
+    table.ends[line] += len(batch)

@@ -1,40 +1,49 @@
-"""A plan as the annealer holds it: sums along each line, from which a move is priced without a replay.
+"""A workload and a plan, as the annealer holds them.
 
-A move shifts stretches of a line in time. Lateness is convex in the shift, so its slope and the least slack
-give a lower bound in constant time, which rejects nearly all moves. The rest are priced exactly.
-
-All is in floats. The incumbent checks each plan again in whole numbers.
+Each line has sums along its places, in its own working time, from which a move is priced without a replay.
+The *energy* of a plan is its cost plus a penalty for lateness and for missed deadlines. All is in floats. The
+incumbent checks each plan again in whole numbers.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.model.numbers import FORBIDDEN, Array, Ints
-from patchtour.runtime.kernels import Cube, Table, Vector, inlined, kernel, subkernel
+from patchtour.algorithms.scheduling.timing import Calendars
+from patchtour.model.numbers import Ints
+from patchtour.runtime.kernels import Record, Table, Vector, inlined
 
-RELEASE, DUE, DEADLINE, WEIGHT, PER_LATE, PER_EXCESS = range(6)
-"""A job's columns. The last two are the energy for each unit of time past the due time and the deadline."""
-JOB, ROW, COLUMN, PRODUCT = range(4)
-FINISH, RUN, READY, WAITED, COST, PENALTY, SLOPE, SLACK, LEAST_SLACK, LATENESS, BROKEN = range(11)
-"""For each place: its finish, run and earliest finish. Then sums up to there: of the waiting, the
-changeovers, the energy of lateness and deadlines, and its slope. `SLACK` is the delay to the line's start
-that
-would make the job late, and `LEAST_SLACK` the least of that from there on. Last come the sums of the lateness
-and of the broken rules."""
-TEMPERATURE, BARRED, DEAREST, LEAST_RATE, TARGET, IS_PRICED, BY_MAKESPAN = range(7)
-BEST_BROKEN, BEST_FIRST, BEST_SECOND = range(7, 10)
-"""The settings of a run. A forbidden changeover costs `BARRED`, and no exchange may add `DEAREST` to the
-changeovers. The last three describe the run's best plan, and count in that order."""
-IS_NEW = 2
-"""The column of `where` that marks a job whose neighbour has changed."""
-RANDOM, WORK, TRIED, AS_GOOD, UNBROKEN = range(5)
-"""Its counters. The last two count the tries at which the plan met the `TARGET`, and broke no rule."""
 NEVER = 1e300
+"""A time or an energy that no plan reaches."""
+ON_THE_AXIS = 0
+"""The row of `Plant.terms` that is in the workload's own time."""
 
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-"""Numba compiles a function again for each literal argument, and mixes signed with unsigned in floats."""
+
+class JobKey(Record):
+    """A job on one line. The fields are unsigned, which spares each lookup a test for a negative index."""
+
+    job: np.uint32
+    row: np.uint32
+    column: np.uint32
+    """Its row and its column in the tables of changeovers."""
+    product: np.uint32
+
+
+class JobTerms(Record):
+    release: float
+    due: float
+    deadline: float
+    weight: float
+    per_late: float
+    per_excess: float
+    """The energy for each unit of time past the due time, and past the deadline."""
+
+
+class Lists(NamedTuple):
+    """List k is `items[first[k] : first[k + 1]]`."""
+
+    first: Ints
+    items: Ints
 
 
 class Plant(NamedTuple):
@@ -42,187 +51,219 @@ class Plant(NamedTuple):
 
     cost: Table[np.int64]
     time: Table[np.int64]
-    keys: Cube[np.uint32]
-    """By line and job, from `JOB` to `PRODUCT`. They are unsigned, which spares each lookup a test."""
+    keys: Table[JobKey]
     run: Table[np.float64]
-    jobs: Table[np.float64]
+    run_cost: Table[np.float64]
+    """By line and job. It is empty where there is no such cost."""
+    terms: Table[JobTerms]
+    terms_of_line: Ints
+    """Which row of `terms` is in the line's working time."""
     near: Table[np.int64]
     """For each product, those that are cheap to change to."""
-    members: Ints
-    """A product's jobs are `members[members[product] : members[product + 1]]`."""
-    related: Ints
-    """Likewise each job's successors; and from the number of jobs on, its predecessors."""
-    pinned_first: int
+    members: Lists
+    """The jobs of each product."""
+    successors: Lists
+    predecessors: Lists
+    pinned_first: Ints
+    """For each line, the number of jobs at its start that must stay there."""
     pinned_last: int
+    calendars: Calendars
+    has_rules: bool
+    """Whether the sums along the lines are only estimates."""
+    crew: int
+    """It is 0 where there is no limit."""
+
+
+class Sums(Record):
+    """For one place of a line. A sum is over the places up to and including this one."""
+
+    finish: float
+    run: float
+    ready: float
+    """The earliest finish that its release allows."""
+    waited: float
+    """The sum of the time for which the line stood idle."""
+    cost: float
+    """The sum of the changeovers."""
+    penalty: float
+    """The sum of the energy for lateness and missed deadlines."""
+    slope: float
+    """What that sum gains for each unit of delay."""
+    slack: float
+    """The delay to the line's start that would make this job late."""
+    least_slack: float
+    """The least of that from here to the line's end."""
+    lateness: float
+    broken: float
+    """The number of missed deadlines and forbidden changeovers."""
+
+
+class ExactSums(Record):
+    """For one place of a line that has rules: its true times, and the sums of what `Sums` does not see."""
+
+    finish: float
+    stop: float
+    upcoming_break: int
+    is_cleaned: bool
+    run_cost: float
+    clean_cost: float
+    extra_penalty: float
+    lateness: float
+    broken: float
+
+
+class Position(Record):
+    line: int
+    place: int
+
+
+class JobState(Record):
+    is_new: bool
+    """Whether a neighbour has changed since the descent last looked at this job."""
+    whim: float
+    """From -1 to 1.
+
+    The higher it is, the less a clean is wanted before the job, and the later the crew comes.
+    """
+    former_whim: float
+    turn: int
+    """When the crew served its stop, counted in stops."""
+
+
+class Decisions(Record):
+    """What the best plan decides for a job, beside its position."""
+
+    is_cleaned: bool
+    turn: int
+
+
+class Settings(Record):
+    temperature: float
+    barred: float
+    """What a forbidden changeover is taken to cost."""
+    dearest: float
+    """No exchange may add this much to the changeovers."""
+    least_rate: float
+    """The least energy for a unit of any job's lateness."""
+    per_time: float
+    """What a unit of a stop's time is worth, in choosing where to clean."""
+    usual_stop: float
+    target: float
+    """The value of the first aim that the plan should meet."""
+    is_priced: bool
+    by_makespan: bool
+
+
+class Figures(Record):
+    """Those of the plan as it stands, and of the best plan of the run. The best ones count in this order."""
+
+    best_broken: float
+    best_first: float
+    best_second: float
+    energy: float
+    hidden_energy: float
+    """Where the lines have rules: the plan's true energy, and the part of it that the estimates do not see.
+    """
+    crew_broken: float
+    crew_lateness: float
+    crew_makespan: float
+    """From the latest timing with the crew."""
+
+
+class Counters(Record):
+    random: int
+    work: int
+    """In about nanoseconds."""
+    tried: int
+    on_target: int
+    unbroken: int
+    """The tries at which the plan met the target, and those at which it broke no rule."""
+
+
+class CleanStep(Record):
+    """Scratch space for choosing the cleans of one line."""
+
+    load: float
+    """The running time before this place."""
+    price: float
+    """The least for the cleans so far, if there is one before this place."""
+    previous: int
+    queued: int
+    is_chosen: bool
+
+
+class LineProgress(Record):
+    """Scratch space for timing one line with the crew."""
+
+    place: int
+    free: float
+    upcoming_break: int
+    ready: float
+    rank: float
 
 
 class Timetable(NamedTuple):
-    order: Cube[np.uint32]
-    """By line and place, the keys of its job. Place 0 is the line's start."""
-    at: Cube[np.float64]
-    """By line and place, from `FINISH` to `BROKEN`."""
+    order: Table[JobKey]
+    sums: Table[Sums]
+    exact: Table[ExactSums]
+    """By line and place. Place 0 is the line's start. There are no exact sums unless the lines have rules."""
     ends: Ints
     """The place of each line's end."""
-    where: Table[np.int64]
-    """Each job's line and place."""
-    best: Table[np.int64]
-    """The same in the best plan so far."""
-    settings: Vector[np.float64]
-    counters: Ints
+    where: Vector[Position]
+    states: Vector[JobState]
+    best: Vector[Position]
+    best_decisions: Vector[Decisions]
+    """By job."""
+    settings: Vector[Settings]
+    figures: Vector[Figures]
+    counters: Vector[Counters]
+    """Each has one element."""
+    clean_steps: Vector[CleanStep]
+    progress: Vector[LineProgress]
+    crew_free: Vector[np.float64]
+
+    @classmethod
+    def empty(cls, plant: Plant) -> "Timetable":
+        lines, places = len(plant.keys), plant.keys.shape[1] + 1
+        jobs = places - 2
+        return cls(
+            order=JobKey.zeros(lines, places),
+            sums=Sums.zeros(lines, places),
+            exact=ExactSums.zeros(lines, places if plant.has_rules else 0),
+            ends=np.zeros(lines, dtype=np.int64),
+            where=Position.zeros(jobs + 1),
+            states=JobState.zeros(jobs + 1),
+            best=Position.zeros(jobs),
+            best_decisions=Decisions.zeros(jobs),
+            settings=Settings.zeros(1),
+            figures=Figures.zeros(1),
+            counters=Counters.zeros(1),
+            clean_steps=CleanStep.zeros(places),
+            progress=LineProgress.zeros(lines),
+            crew_free=np.zeros(plant.crew),
+        )
 
 
 @inlined
-def random_bits(counters: Ints) -> int:
-    """63 of them, by SplitMix64."""
-    counters[RANDOM] += 0x1E3779B97F4A7C15
-    mixed = np.uint64(counters[RANDOM])
-    mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return signed((mixed ^ mixed >> np.uint64(31)) >> np.uint64(1))
+def listed(lists: Lists, number: int) -> Ints:
+    return lists.items[lists.first[number] : lists.first[number + 1]]
 
 
 @inlined
-def below(counters: Ints, count: int) -> int:
-    return (random_bits(counters) >> 32) * count >> 31
+def terms_on(plant: Plant, line: int) -> Vector[JobTerms]:
+    return plant.terms[plant.terms_of_line[line]]  # type: ignore[no-any-return]
 
 
 @inlined
-def threshold(table: Timetable) -> float:
-    """How much worse a move may make the plan."""
-    return float(-table.settings[TEMPERATURE] * np.log((random_bits(table.counters) + 1.0) * 2.0**-63))
+def penalty(terms: JobTerms, finish: float) -> float:
+    late = max(finish - terms.due, 0.0)
+    excess = max(finish - terms.deadline, 0.0)
+    return terms.per_late * late + terms.per_excess * excess
 
 
 @inlined
-def near_job(plant: Plant, counters: Ints, product: int) -> int:
-    """One of a product that is cheap to change to, and more likely the cheaper that is."""
-    other = plant.near[product, below(counters, 1 + below(counters, plant.near.shape[1]))]
-    first = plant.members[other]
-    return int(plant.members[first + below(counters, plant.members[other + 1] - first)])
-
-
-@inlined
-def campaign_end(order: Array, place: int, way: int) -> int:
+def campaign_end(order: Vector[JobKey], place: int, way: int) -> int:
     """The farthest place in one direction that has the same product."""
-    while order[place + way, PRODUCT] == order[place, PRODUCT]:
+    while order[place + way].product == order[place].product:
         place += way
     return place
-
-
-@inlined
-def penalty(jobs: Array, job: int, finish: float) -> float:
-    late, excess = max(finish - jobs[job, DUE], 0.0), max(finish - jobs[job, DEADLINE], 0.0)
-    return float(jobs[job, PER_LATE] * late + jobs[job, PER_EXCESS] * excess)
-
-
-@inlined
-def passed_on(at: Array, first: int, last: int, shift: float) -> float:
-    """The least shift of one place, given that of an earlier one. Waiting takes up a delay."""
-    return float(min(shift, max(shift - at[last, WAITED] + at[first, WAITED], 0.0)))
-
-
-@inlined
-def least_added(at: Array, first: int, last: int, shift: float, slack: float, rate: float) -> float:
-    """A lower bound on what it adds to shift the first of these places, whose least `SLACK` is given."""
-    linear = max(
-        passed_on(at, first, last, shift) * (at[last, SLOPE] - at[first - 1, SLOPE]),
-        at[first - 1, PENALTY] - at[last, PENALTY],
-    )
-    return float(linear + rate * max(shift + at[first, WAITED] - slack, 0.0))
-
-
-@inlined
-def added_to_tail(
-    jobs: Array, order: Array, at: Array, place: int, end: int, shift: float, room: float
-) -> tuple[float, int]:
-    """What it adds to shift this place and the rest of its line, or a value above `room`; and the work."""
-    added, first = 0.0, place
-    while shift:
-        is_linear = (
-            shift > 0
-            and at[end, WAITED] == at[place, WAITED]
-            and shift + at[place, WAITED] <= at[place, LEAST_SLACK]
-        )
-        if is_linear or (shift < 0 and at[end, PENALTY] == at[place - 1, PENALTY]):
-            return added + shift * (at[end, SLOPE] - at[place - 1, SLOPE]), place - first
-        added += (
-            penalty(jobs, order[place, JOB], at[place, FINISH] + shift)
-            - at[place, PENALTY]
-            + at[place - 1, PENALTY]
-        )
-        if place == end or (shift > 0 and added > room):
-            break
-        place += 1
-        shift = max(shift - at[place, WAITED] + at[place - 1, WAITED], at[place, READY] - at[place, FINISH])
-    return added, place - first
-
-
-@subkernel
-def retime(plant: Plant, table: Timetable, line: int, begin: int) -> None:
-    """Bring a line's sums up to date from a place on."""
-    order, at, jobs, end = table.order[line], table.at[line], plant.jobs, table.ends[line]
-    barred = table.settings[BARRED]
-    for place in range(begin, end + 1):
-        job, last, own = order[place, JOB], at[place - 1], at[place]
-        leg = plant.cost[order[place - 1, ROW], order[place, COLUMN]]
-        run = plant.run[line, job]
-        arrival = last[FINISH] + (plant.time[order[place - 1, ROW], order[place, COLUMN]] + run)
-        finish = max(arrival, jobs[job, RELEASE] + run)
-        late, excess = finish - jobs[job, DUE], finish - jobs[job, DEADLINE]
-        own[FINISH], own[RUN], own[READY] = finish, run, jobs[job, RELEASE] + run
-        own[WAITED] = last[WAITED] + (finish - arrival)
-        own[COST] = last[COST] + min(leg, barred)
-        own[PENALTY] = last[PENALTY] + penalty(jobs, job, finish)
-        own[SLOPE] = last[SLOPE] + (jobs[job, PER_LATE] * (late > 0) + jobs[job, PER_EXCESS] * (excess > 0))
-        own[SLACK] = own[WAITED] + min(NEVER if late > 0 else -late, NEVER if excess > 0 else -excess)
-        own[LATENESS] = last[LATENESS] + jobs[job, WEIGHT] * max(late, 0.0)
-        own[BROKEN] = last[BROKEN] + ((leg == FORBIDDEN) | ((excess > 0) & (place < end)))
-    least = NEVER
-    for place in range(end, 0, -1):
-        least = min(least, at[place, SLACK])
-        if place < begin and at[place, LEAST_SLACK] == least:
-            break
-        at[place, LEAST_SLACK] = least
-    table.counters[WORK] += 20 + 7 * (end - begin)
-
-
-@subkernel
-def settle(plant: Plant, table: Timetable, line: int, begin: int, until: int) -> None:
-    """Note where the jobs from one place up to another now are."""
-    for place in range(begin, until):
-        job = table.order[line, place, JOB]
-        table.where[job, 0], table.where[job, 1] = line, place
-
-
-@subkernel
-def record(table: Timetable) -> int:
-    """Keep the plan if it is the best. Returns 1 if it meets the target, plus 2 if it is allowed."""
-    settings = table.settings
-    lateness = broken = cost = makespan = 0.0
-    for line in range(len(table.ends)):
-        end = table.at[line, table.ends[line]]
-        lateness, broken, cost = lateness + end[LATENESS], broken + end[BROKEN], cost + end[COST]
-        makespan = max(makespan, end[FINISH])
-    first = makespan if settings[BY_MAKESPAN] else lateness * (1 - settings[IS_PRICED])
-    second = cost + lateness * settings[IS_PRICED]
-    lead = settings[BEST_BROKEN] - broken if broken != settings[BEST_BROKEN] else settings[BEST_FIRST] - first
-    if lead > 0 or (lead == 0 and second < settings[BEST_SECOND]):
-        settings[BEST_BROKEN], settings[BEST_FIRST], settings[BEST_SECOND] = broken, first, second
-        for job in range(len(table.best)):
-            table.best[job, 0], table.best[job, 1] = table.where[job, 0], table.where[job, 1]
-        table.counters[WORK] += len(table.best)
-    return int(first <= settings[TARGET]) + 2 * int(not broken)
-
-
-@inlined
-def count_try(counters: Ints, state: int) -> None:
-    counters[TRIED] += 1
-    counters[AS_GOOD] += state & 1
-    counters[UNBROKEN] += state >> 1
-
-
-@kernel
-def refresh(plant: Plant, table: Timetable) -> None:
-    """Compute all sums anew, after a change of the plan or of the rates."""
-    for line in range(len(table.ends)):
-        retime(plant, table, line, signed(1))
-        settle(plant, table, line, signed(1), table.ends[line])

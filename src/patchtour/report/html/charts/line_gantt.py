@@ -37,13 +37,13 @@ _CLOSED = "#c5cdd6"
 class LineGantt:
     def __init__(self, figures: ScheduleFigures) -> None:
         workload, schedule = figures.workload, figures.schedule
-        self._figures, self._schedule, self._calendar = figures, schedule, workload.source.calendar
+        self._figures, self._schedule, self._calendar = figures, schedule, workload.calendar
         self._products = ProductNames(*factorised(workload.source.products or [""] * len(workload)))
         jobs = workload._jobs
         if workload.source.products is None and isinstance(jobs, Changeovers):
             self._products = ProductNames.of(jobs) or self._products
         self._names = job_names(workload, np.arange(len(workload)))
-        self._lines = [shortened(plain(name), 18) for name in workload._line_names]
+        self._lines = [shortened(plain(name), 18) for name in workload.line_names]
         self._left = LETTER * max(map(len, self._lines)) + 12 if len(self._lines) > 1 else 2
         self._due = np.minimum(workload.due, workload.deadline).astype(float)
         bar = min(max(_ALL_BARS / len(workload), _NARROWEST), _WIDEST)
