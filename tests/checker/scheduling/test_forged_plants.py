@@ -72,10 +72,10 @@ def test_a_plant_with_a_plan_is_never_infeasible():
     ("rules", "reason"),
     [
         ({"lines": [pt.Line(start=1), pt.Line()]}, "begins too soon"),
-        ({"lines": [pt.Line(breaks=[(6, 7)]), pt.Line()]}, "start is not that of the plan"),
+        ({"lines": [pt.Line(breaks=[(6, 7)]), pt.Line()]}, "begins too soon"),
         (
             {"lines": [pt.Line(breaks=[(6, 6)]), pt.Line()], "pausable": False},
-            "start is not that of the plan",
+            "begins too soon",
         ),
         ({"lines": [pt.Line(frozen=["B"]), pt.Line()]}, "is frozen, and has been moved"),
         ({"lines": [pt.Line(frozen=["C"]), pt.Line()]}, "is frozen, and has been moved"),
