@@ -37,6 +37,24 @@ def weight(costs, successor):
     return sum(costs[job][following] for job, following in enumerate(successor))
 
 
+def with_arcs(change, arcs):
+    return tuple(arcs.get(node, to) for node, to in enumerate(change))
+
+
+@functools.cache
+def cells(change):
+    """How often the permutation pays each cell."""
+    patches = range(len(change) - 1)
+    paid = [[min(r, c) + 1 - sum(to <= c for to in change[: r + 1]) for c in patches] for r in patches]
+    return np.array(paid)
+
+
+def region(size, top, bottom, left, right):
+    marked = np.zeros((size - 1, size - 1), dtype=int)
+    marked[top : bottom + 1, left : right + 1] = 1
+    return marked
+
+
 def candidates(assignment):
     """Every tour that the scheme chooses from: all spanning trees, in all orders."""
     count = len(cycles(assignment)) - 1

@@ -95,7 +95,7 @@ def test_the_first_four_conditions_of_theorem_8_do_not_imply_the_fifth():
 
 
 @pytest.mark.parametrize(
-    ("size", "undecided"), [(8, set()), (14, {"3"}), (15, {"3", "4.vii", "4.viii", "8.v"})]
+    ("size", "undecided"), [(8, set()), (14, set()), (15, {"3", "4.vii", "4.viii", "8.v"})]
 )
 def test_conditions_beyond_their_stated_size_are_undecided(size, undecided):
     density = np.ones((size - 1, size - 1), dtype=np.int64)
@@ -103,3 +103,9 @@ def test_conditions_beyond_their_stated_size_are_undecided(size, undecided):
     density[1, size - 3] = -(size**2)
     found = theory.analyze(with_density(density)).conditions
     assert {name for name, condition in found.items() if condition.holds is None} == undecided
+
+
+def test_theorem_3_is_undecided_beyond_eight_jobs_if_nothing_implies_or_refutes_it():
+    density = np.full((8, 8), 50)
+    density[:3, :3] = [[4, 2, 3], [3, 2, 0], [-1, 2, -2]]
+    assert [name for name, condition in conditions(density).items() if condition.holds is None] == ["3"]

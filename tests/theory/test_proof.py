@@ -9,25 +9,11 @@ from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 import pytest
-from paper import cycles, patch
+from paper import cells, cycles, patch, region, with_arcs
 
 from benchmarks.densities import with_density
 
 SIZES = range(2, 7)
-
-
-@functools.cache
-def cells(change):
-    """How often the permutation pays each cell."""
-    patches = range(len(change) - 1)
-    paid = [[min(r, c) + 1 - sum(to <= c for to in change[: r + 1]) for c in patches] for r in patches]
-    return np.array(paid)
-
-
-def region(size, top, bottom, left, right):
-    marked = np.zeros((size - 1, size - 1), dtype=int)
-    marked[top : bottom + 1, left : right + 1] = 1
-    return marked
 
 
 def upper(size, i, j, q, u, v):
@@ -49,10 +35,6 @@ def moved(change):
 
 def gaps(change):
     return [gap for cycle in moved(change) for gap in pairwise(cycle)]
-
-
-def with_arcs(change, arcs):
-    return tuple(arcs.get(node, to) for node, to in enumerate(change))
 
 
 def overlapping(change):

@@ -35,7 +35,8 @@ def analyze(costs: Any, assignment: Any = None, *, time_limit: float | None = 60
 
     The verdict is `valid` only on a sufficient condition, and `invalid` only with a counterexample that has
     been evaluated. Up to 8 jobs, every start is tried if need be, so it is one or the other. Theorem 3 is
-    always decided up to 8 jobs; 4 (vii), 4 (viii) and 8 (v) up to 14; and the rest in O(n**3). Whatever
+    always decided up to 8 jobs; 4 (vii), 4 (viii) and 8 (v) up to 14; and the rest in O(n**3). Wherever the
+    other conditions of Theorem 8 or Theorem B hold, 8 (v) and 4 (viii) are decided in O(n**3) too. Whatever
     `time_limit` seconds leave no time for is undecided. The scheme's own tour is no part of the verdict, so
     it gets a hundredth of the limit, or about a second.
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from patchtour.algorithms.monge.demidenko import is_demidenko
 from patchtour.model.caching import cached_property
 from patchtour.runtime.clock import OutOfTime
-from patchtour.theory import necessary, sufficient
+from patchtour.theory import necessary, step_backs, sufficient
 from patchtour.theory.exhaustive.windows import MOST_FOR_CYCLES, MOST_FOR_STARTS, Window, suspect_windows
 from patchtour.theory.relative_costs import Breach, RelativeCosts
 from patchtour.theory.results import Condition
@@ -93,7 +93,8 @@ class Conditions:
             for name, test in _POLYNOMIAL.items():
                 implied = name.startswith("B.") and self.hold("8.i", "8.ii")
                 self.outcomes[name] = None if implied else test(relative)
-            self._exponential()
+            self._decide_pyramidal()
+            self._decide_exponential()
 
     def hold(self, *names: str) -> bool:
         return all(name in self.outcomes and self.outcomes[name] is None for name in names)
@@ -115,19 +116,28 @@ class Conditions:
     def suspects(self) -> list[Window]:
         return suspect_windows(self.relative)
 
-    def _exponential(self) -> None:
+    def _decide_pyramidal(self) -> None:
+        """8 (v), which is also 4 (viii), by the quickest test that applies."""
         weights, noise, clock = self.relative
         if is_demidenko(weights, clock, noise):
             self.outcomes["8.v"] = None
+        elif self.hold("B.rectangles") or step_backs.theorem_d_applies(self.relative):
+            self.outcomes["8.v"] = step_backs.shorter_than_pyramidal(self.relative)
         else:
             self._decide("8.v", Window.pyramidal_blocks, MOST_FOR_CYCLES)
         if "8.v" in self.outcomes:
             self.outcomes["4.viii"] = self.outcomes["8.v"]
-        if self.hold(*THEOREM_B) and len(weights) > MOST_FOR_STARTS:
+
+    def _decide_exponential(self) -> None:
+        """4 (vii) and Theorem 3."""
+        if self.hold(*THEOREM_B) and len(self.relative.weights) > MOST_FOR_STARTS:
             self.outcomes |= {"3": None, "4.vii": None}  # Theorem B's proof shows Theorem 3's condition.
-        else:
-            self._decide("4.vii", Window.stretched_cycles, MOST_FOR_CYCLES)
-            self._decide("3", Window.theorem_3, MOST_FOR_STARTS)
+            return
+        if breach := self.outcomes.get("8.v"):
+            # Both include (v), so its tour breaks them too, even where it is too long for a window.
+            self.outcomes |= {"4.vii": breach, "3": breach}
+        self._decide("4.vii", Window.stretched_cycles, MOST_FOR_CYCLES)
+        self._decide("3", Window.theorem_3, MOST_FOR_STARTS)
 
     def _decide(self, name: str, test: Callable[[Window], Breach | None], most: int) -> None:
         if len(self.relative.weights) <= most:

@@ -35,6 +35,10 @@ class RelativeCosts(NamedTuple):
         """The diagonal of the density."""
         return np.asarray(self.weights.diagonal(1) + self.weights.diagonal(-1))
 
+    def turned(self) -> "RelativeCosts":
+        """The same costs with the positions in reverse, which turns the density by 180 degrees."""
+        return self._replace(weights=self.weights[::-1, ::-1].copy())
+
     def patches(self) -> Iterator[int]:
         """Every patch, for as long as there is time."""
         for patch in range(len(self.weights) - 1):

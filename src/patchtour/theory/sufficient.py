@@ -33,8 +33,7 @@ def upper_shapes(relative: RelativeCosts, *, only_hooks: bool = False) -> Breach
 
 def lower_shapes(relative: RelativeCosts, *, only_hooks: bool = False) -> Breach | None:
     """(ii)"""
-    turned = relative._replace(weights=relative.weights[::-1, ::-1].copy())
-    if not (found := _negative_shape(turned, only_hooks)):
+    if not (found := _negative_shape(relative.turned(), only_hooks)):
         return None
     u, q, i, v, j = (len(relative.weights) - 2 - index for index in found)
     return Breach((i, q, u, j, v), ((i, u, j, q), (i, q, q + 1, v))[: 1 + (q < v)])
@@ -141,6 +140,11 @@ def paired_blocks(relative: RelativeCosts) -> Breach | None:
     if worst.total + partner.total >= -relative.noise:
         return None
     return Breach(worst.place + partner.place, (worst.place, partner.place))
+
+
+def no_negative_block_off_the_diagonal(relative: RelativeCosts) -> bool:
+    """What Theorem D supposes of the blocks that start off the diagonal. Both (i) and (R) imply it."""
+    return all(block.total >= -relative.noise for block in _least_blocks_off_the_diagonal(relative))
 
 
 def _least_blocks_off_the_diagonal(relative: RelativeCosts) -> Iterator[_SummedBlock]:
