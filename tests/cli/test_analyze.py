@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from benchmarks.densities import long_step_back, with_density
+
 THEOREM_8 = "analyze theorem8.csv --assignment 1,5,6,4,3,2"
 
 
@@ -22,6 +24,17 @@ def test_the_words_give_the_verdict_the_tour_and_a_witness_counted_from_1(run, f
     assert "Fails at i = 1, j = 3." in text
     assert "It costs 5: 1, 5, 4, 3, 6, 2." in text
     assert "Verdict: invalid." in text
+
+
+def test_a_long_witness_is_cut_short_in_words_and_whole_in_json(run, folder):
+    np.savetxt(folder / "table.csv", with_density(long_step_back(40)), "%d", ",")
+    text = " ".join(run("analyze table.csv --labels none -o page.html").out.split())
+    assert "Fails at positions 1, 22, 21, 40, 39, " in text
+    assert ", 13, 12 and 10 more." in text
+    assert ", 13, 12 and 10 more." in (folder / "page.html").read_text("utf-8")
+    (found,) = run("analyze table.csv --labels none --json").results
+    assert found["verdict"] == "invalid"
+    assert sorted(found["conditions"]["8.v"]["witness"]) == list(range(1, 41))
 
 
 @pytest.mark.parametrize("seed", range(6))

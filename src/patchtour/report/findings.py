@@ -10,7 +10,7 @@ from patchtour.model.numbers import Ints
 from patchtour.model.problem import job_names
 from patchtour.report.text import terminal
 from patchtour.report.wording import abridged, counted, number
-from patchtour.theory.results import Analysis
+from patchtour.theory.results import Analysis, Condition
 
 _HEADLINES = {
     "valid": "The scheme is exact for every problem with this density",
@@ -19,6 +19,16 @@ _HEADLINES = {
 }
 _STATES = {True: "holds", False: "fails", None: "undecided"}
 _MOST_JOBS = 30
+
+
+def _failure(condition: Condition) -> str:
+    """Where a condition fails. Its witness may be a tour of all the jobs, which is cut short."""
+    if not condition.witness:
+        return ""
+    if len(condition.witness) <= _MOST_JOBS:
+        return f"Fails at {condition.where(1)}."
+    positions = [str(position + 1) for position in condition.witness]
+    return f"Fails at positions {abridged(positions, _MOST_JOBS)}."
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,7 @@ class Findings:
     def conditions(self) -> list[tuple[str, str, str, str]]:
         """Each condition's name, its state, what it asks, and where it fails."""
         return [
-            (name, _STATES[each.holds], each.statement, f"Fails at {at}." if (at := each.where(1)) else "")
+            (name, _STATES[each.holds], each.statement, _failure(each))
             for name, each in self.analysis.conditions.items()
         ]
 
