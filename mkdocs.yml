@@ -46,6 +46,7 @@ nav:
       - the-scheme.md
       - errata.md
       - theorems.md
+      - open-questions.md
       - certificates.md
       - benchmarks.md
   - Reference:
