@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import patchtour as pt
-from benchmarks.densities import example_2_density, with_density
+from benchmarks.densities import beyond_demidenko, example_2_density, long_step_back, with_density
 from benchmarks.harness import Table, cp_sat, duration, ours, timed
 from benchmarks.monge import FAMILIES, SHAPES, hidden
 from benchmarks.problems import Matrix
@@ -118,6 +118,9 @@ def _analysis(jobs):
         ("one negative cell, so that every test runs to its end", nearly_monge, None),
         ("the same in floats", nearly_monge * np.pi, None),
         ("the pattern of Example 2", with_density(example_2_density(jobs)), None),
+        ("(v) holds by Theorem D", with_density(beyond_demidenko(jobs)), None),
+        ("the same in floats", with_density(beyond_demidenko(jobs)) * np.pi, None),
+        ("(v) fails by Theorem D, on all the jobs", with_density(long_step_back(jobs)), None),
     ]:
         seconds, analysis = timed(theory.analyze, costs, start)
         table.row(name, analysis.verdict, duration(seconds))
