@@ -23,12 +23,11 @@ CHAIN = f"L{INNER}R"
 
 def printed_table(heading):
     """The rows of the page's table that has this first heading, as lists of cells."""
-    lines = PAGE[PAGE.index(f"| {heading} |") :].partition("\n\n")[0].splitlines()
-    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines if "---" not in line]
+    lines = PAGE[PAGE.index(f"| {heading} |") :].partition("\n\n")[0].splitlines()[2:]
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines]
 
 
-TAILS, HEADS = (row[1:] for row in printed_table("From"))
-GADGET = {(tail, head) for tail, heads in zip(TAILS, HEADS, strict=True) for head in heads.split()}
+GADGET = {(tail, head) for tail, heads in printed_table("From") for head in heads.split()}
 
 
 class Reduction:
@@ -132,7 +131,7 @@ def test_lemma_2_every_tour_has_a_tree_that_keeps_gamma_connected(size):
 
 
 def test_lemma_3_every_interval_but_the_whole_has_a_pyramidal_tour():
-    printed = [tour for _, row in printed_table("Least node")[1:] for tour in row.split(", ")]
+    printed = [tour for _, row in printed_table("Least node") for tour in row.split(", ")]
     covered = set()
     for tour in printed + [a + b for a, b in pairwise(CHAIN)]:
         assert set(pairwise(tour + tour[0])) <= GADGET, tour
