@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         Status,
         Workload,
     )
+    from patchtour.planning import Plan, explain, plan
     from patchtour.solver import solve
 
 __version__ = "1.0.0"
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "Line",
     "NoWaitFlowShop",
+    "Plan",
     "Progress",
     "Rates",
     "Schedule",
@@ -40,6 +42,8 @@ __all__ = [
     "Status",
     "Verdict",
     "Workload",
+    "explain",
+    "plan",
     "read",
     "solve",
     "solve_many",
@@ -50,6 +54,9 @@ __all__ = [
 _HOMES = {
     "Verdict": "checker",
     "verify": "checker",
+    "Plan": "planning",
+    "explain": "planning",
+    "plan": "planning",
     "read": "io",
     "solve": "solver",
     "solve_many": "batch",

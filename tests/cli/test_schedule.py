@@ -77,7 +77,7 @@ def test_the_workbook_has_a_sheet_for_each_line_and_their_loads(run, folder):
     book = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(folder / "plan.xlsx")}
     assert list(book) == ["Plan", "Summary", "Load", "Mixer 1", "Mixer 2"]
     assert book["Plan"][0][-6:] == ("Weight", "Line", "Start", "Finish", "Changeover", "Lateness")
-    assert [[row[1] for row in book[line["name"]][1:]] for line in result["lines"]] == [
+    assert [[row[4] for row in book[line["name"]] if row[1] == "Run"] for line in result["lines"]] == [
         line["jobs"] for line in result["lines"]
     ]
     assert book["Load"][1:] == [("Mixer 1", 3, 900, 40, 5, 99), ("Mixer 2", 4, 825, 120, 0, 100)]

@@ -2,12 +2,11 @@
 
 import contextlib
 import os
-from dataclasses import fields
 
 import pytest
 
 import patchtour as pt
-from patchtour.io import Options
+from patchtour.io.options import DECLARED, flag
 
 
 @pytest.mark.parametrize(
@@ -29,7 +28,17 @@ def test_options_reach_the_problem_and_the_saved_plan_needs_none_repeated(run, o
     outcome = run(f"solve {options} --json -o plan.json")
     (result,) = outcome.results
     assert (outcome.status, result["status"], result["cost"]) == (0, "optimal", cost)
-    assert list(result) == ["name", "status", "cost", "lower_bound", "method", "seconds", "order"]
+    assert list(result) == [
+        "name",
+        "status",
+        "cost",
+        "lower_bound",
+        "method",
+        "seconds",
+        "order",
+        "ignored",
+        "warnings",
+    ]
     assert run(f"verify {options.split()[0]} plan.json").status == 0
 
 
@@ -143,7 +152,7 @@ def test_where_no_order_exists_the_jobs_to_blame_are_named(run, folder, rows, op
 
 def test_every_option_of_the_reader_is_an_option_of_the_command(run):
     shown = run("solve --help").out.split() + run("schedule --help").out.split()
-    assert [field.name for field in fields(Options) if f"--{field.name.replace('_', '-')}" not in shown] == []
+    assert [name for name in DECLARED if flag(name) not in shown] == []
 
 
 def test_running_out_of_time_is_said(run, hard):

@@ -57,7 +57,7 @@ def test_a_truncated_or_malformed_plan_is_rejected(run, file):
     text = json.dumps(plan)
     for broken in *(text[:cut] for cut in range(0, len(text), len(text) // 12)), "[" * 100_000, "[]", "1":
         assert verdict(run, file, broken) == 1
-    for field in plan.keys() - {"name"}:
+    for field in plan.keys() - {"name", "ignored", "warnings"}:
         assert verdict(run, file, {key: plan[key] for key in plan if key != field}) == 1, field
     for field in "format", "status", "cost", "order", "fingerprint", "certificate":
         for junk in *JUNK, float("nan"):

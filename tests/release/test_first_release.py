@@ -10,7 +10,6 @@ from save_with_first_release import PLANS
 
 import patchtour as pt
 from patchtour.cli import main
-from patchtour.report.summary import Summary
 from patchtour.report.text import terminal
 
 FOLDER = Path(__file__).with_name("first_release")
@@ -27,6 +26,6 @@ def test_its_pickles_load_and_work():
     for problem, solution in solved:
         assert pt.verify(problem, solution)
         assert pt.solve(problem, from_plan=solution).cost == pytest.approx(solution.cost)
-        assert terminal.plan(Summary(problem, solution))
+        assert terminal.plan_lines(pt.plan(problem, solution))
     assert verdict.reason == pt.verify(*solved[0]).reason
     assert analysis.verdict == pt.theory.analyze(np.arange(16).reshape(4, 4) ** 2 % 7).verdict

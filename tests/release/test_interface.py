@@ -11,7 +11,7 @@ import pytest
 
 import patchtour as pt
 from patchtour.cli import main
-from patchtour.io.options import Options
+from patchtour.io.options import DECLARED, Options
 from patchtour.model.solution import METHODS
 
 ROUTE = "cyclic=True, first=None, last=None, names=None"
@@ -29,6 +29,8 @@ SIGNATURES = {
     "solve": "problem, *, time_limit=60, method='auto', seed=0, threads=None, progress=None",
     "solve_many": "problems, *, executor=None, workers=1, time_limit=60, method='auto', seed=0, threads=None",
     "verify": "problem, solution",
+    "plan": "problem, solution",
+    "explain": "workload, solution, *, time_limit=10",
     "theory.analyze": "costs, assignment=None, *, time_limit=60",
     "theory.density": "costs, assignment=None",
     "theory.gg_scheme": "costs, assignment, *, time_limit=60",
@@ -66,7 +68,7 @@ FLAGS = {
 
 
 def test_every_public_name_is_pinned_and_no_other():
-    pinned = {*SIGNATURES, *FIELDS, *VALUES, "InputError", "theory"} - {"Changeovers.cost"}
+    pinned = {*SIGNATURES, *FIELDS, *VALUES, "InputError", "Plan", "theory"} - {"Changeovers.cost"}
     assert {*pt.__all__, *(f"theory.{name}" for name in pt.theory.__all__)} == pinned
     assert issubclass(pt.InputError, ValueError)
     assert not hasattr(pt, "Cycle")
@@ -117,7 +119,7 @@ def test_importing_the_package_prints_nothing_and_loads_nothing_heavy():
 
 def test_read_names_each_of_its_options():
     named = set(inspect.signature(pt.read).parameters) - {"path", "cyclic", "options"}
-    assert named == {field.name for field in dataclasses.fields(Options)}
+    assert named == set(DECLARED)
 
 
 @pytest.mark.parametrize("name", [*SIGNATURES, "Changeovers.from_rules"])

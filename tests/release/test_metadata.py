@@ -15,7 +15,7 @@ import patchtour
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 DECLARED = [Requirement(line) for line in PROJECT["dependencies"]]
-OPTIONAL = "distributed", "numba"
+OPTIONAL = "distributed", "numba", "pandas", "polars"
 
 
 def imported_packages():

@@ -2,18 +2,21 @@
 
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from dataclasses import fields
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
 from patchtour import __version__
 from patchtour.cli.exits import Exit
-from patchtour.io.options import CHOICES, FILE_OPTIONS, Options
+from patchtour.io import option_values
+from patchtour.io.options import DECLARED, FILE_OPTIONS, WORKLOAD_GROUPS, Group, flag, names_in
 from patchtour.model.solution import METHODS
 from patchtour.report.wording import plain, sentence
 
 _EXAMPLES = """examples:
   patchtour schedule week.xlsx -o plan.xlsx -o plan.html
+  patchtour schedule week.xlsx --from-plan plan.xlsx --explain
+  patchtour inspect week.xlsx
   patchtour schedule orders.csv --changeovers changeovers.csv --lines 2
   patchtour solve furnace.csv --heating 3 --cooling 1 --initial 20
   patchtour solve changeovers.xlsx --jobs orders.csv --open -o plan.xlsx -o plan.json
@@ -48,6 +51,8 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
             "plan orders with run times and due dates, on one line or several",
         ),
         ("solve", "FILE...", _solve, "find the best order, what it saves, and how sure that is"),
+        ("inspect", "FILE", _inspect, "show how a file is read, or write it in the standard layout"),
+        ("template", "FILE", _template, "write a workbook in the standard layout, with an example"),
         ("verify", "FILE PLAN.json", _verify, "check a saved plan against its input"),
         ("analyze", "FILE", _analyze, "tell whether the Gilmore-Gomory scheme is exact on a table, and why"),
         ("compile", "", lambda _: None, "say whether the methods are compiled, and compile any that are not"),
@@ -62,7 +67,7 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The options of `read` that were given."""
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
+    given = {name: getattr(arguments, name, None) for name in DECLARED}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -80,66 +85,61 @@ def _solve(command: ArgumentParser) -> None:
     command.add_argument(
         "files", nargs="+", metavar="FILE", help="a table or benchmark file; - is standard input"
     )
-    _problem(command)
-    _input(command)
-    _orders(command)
-    _rules(command)
+    _reading(command, *(group for group in Group if group not in WORKLOAD_GROUPS))
     _search_and_output(command)
 
 
 def _schedule(command: ArgumentParser) -> None:
     command.epilog = _EXAMPLES
-    command.add_argument(
-        "files",
-        nargs="+",
-        metavar="ORDERS",
-        help="a list of orders, or a workbook that has changeovers and lines too",
-    )
-    add = command.add_argument_group("changeovers and lines").add_argument
-    add("--changeovers", metavar="FILE", help="a table or a list of changeovers between products")
-    add("--changeovers-sheet", metavar="NAME", help="the sheet that holds them")
-    add("--diagonal", choices=CHOICES["diagonal"], help="its cost between two orders of one product")
-    add("--lines", type=_lines, metavar="FILE|N", help="a table of lines, or a number of identical ones")
-    add("--lines-sheet", metavar="NAME", help="the sheet that holds the lines")
-    add("--now", metavar="PRODUCT", help="the product now on the line; or one for each line, with commas")
-    add("--first", metavar="JOB", help="the order or product to run first, on one line")
-    add("--last", metavar="JOB", help="the order to run last, on one line")
-    _rules(command)
-    add = command.add_argument_group(
-        "columns of the orders, where they are not found unaided; or none"
-    ).add_argument
-    for name, meaning in (
-        ("by", "the product"),
-        ("run", "the run time or the quantity; or a column for each line, with commas"),
-        ("due", "the due time, which may be missed"),
-        ("deadline", "the deadline, which must be met"),
-        ("weight", "what a unit of the order's lateness counts for"),
-        ("release", "the time before which the order cannot start"),
-        ("after", "the orders that must run before it"),
-        ("line", "the lines that it is kept to"),
-    ):
-        add(f"--{name}", metavar="COLUMN", help=meaning)
-    add = command.add_argument_group("aim").add_argument
-    add(
-        "--objective",
-        choices=CHOICES["objective"],
-        help="what comes before the changeover (default lateness)",
-    )
-    add("--price", type=_number, metavar="COST", help="minimise changeover + COST * lateness instead")
-    add("--crew", type=_positive, metavar="N", help="the most changeovers and cleans under way at once")
-    add = command.add_argument_group("calendar").add_argument
-    add("--start", metavar="WHEN", help='when the plan begins, as in "2027-01-04 06:00"; dates need it')
-    add("--shifts", action="append", metavar="HOURS", help='as in "Mon-Fri 06:00-22:00"; repeatable')
-    add("--closed", action="append", metavar="DATE,...", help="days on which nothing runs")
-    add("--dates", choices=CHOICES["dates"], help="whether 01/02/2027 has the day or the month first")
-    add(
-        "--unit",
-        metavar="UNIT",
-        help="of every time that names none, and of the result: s, min (default), h or d",
-    )
-    _furnace(command.add_argument_group("furnace").add_argument)
-    _input(command, any_kind=False)
+    help = "a list of orders, or a workbook that has changeovers and lines too"
+    command.add_argument("files", nargs="+", metavar="ORDERS", help=help)
+    add = command.add_argument_group("your own plan, and why orders are late").add_argument
+    add("--as-is", type=Path, metavar="FILE", help="time this plan, and list the rules that it breaks")
+    add("--freeze-until", metavar="WHEN", help="freeze the orders that --from-plan starts before then")
+    add("--explain", action="store_true", help="say why each late order is late, and what would help")
+    _reading(command, *(group for group in Group if group not in (Group.JOBS, Group.KIND)))
     _search_and_output(command)
+
+
+def _inspect(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="any input of solve or schedule; - is standard input")
+    add("--json", action="store_true", help="print the reading as one line of JSON")
+    _output(add, "write the input in the standard layout, as .xlsx or .json")
+    _reading(command, *Group)
+
+
+def _template(command: ArgumentParser) -> None:
+    command.add_argument("file", type=Path, metavar="FILE", help="a name that ends in .xlsx or .json")
+
+
+def _reading(command: ArgumentParser, *groups: Group) -> None:
+    for group in groups:
+        add = command.add_argument_group(group.value).add_argument
+        for name in names_in(group):
+            taken, sentences = DECLARED[name].values, DECLARED[name].help.removesuffix(".")
+            help = (
+                sentences[0].lower()
+                + sentences[1:].replace("%", "%%")
+                + ("; repeatable" if taken.is_repeatable else "")
+            )
+            if taken.is_flag:
+                add(flag(name), action="store_true", default=None, help=help)
+            else:
+                action = "append" if taken.is_repeatable else "store"
+                add(flag(name), action=action, type=_typed(taken.parse), metavar=taken.placeholder, help=help)
+
+
+def _typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """argparse shows the words of its own kind of error alone."""
+
+    def parsed(text: str) -> Any:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parsed
 
 
 def _search_and_output(command: ArgumentParser) -> None:
@@ -165,7 +165,7 @@ def _search_and_output(command: ArgumentParser) -> None:
         "--from-plan",
         type=Path,
         metavar="FILE",
-        help="begin from an earlier plan: .json, .xlsx, .csv or .tour",
+        help="begin from an earlier plan, and compare with it: .json, .xlsx, .csv or .tour",
     )
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one line of JSON for each problem")
@@ -201,74 +201,7 @@ def _analyze(command: ArgumentParser) -> None:
     _time_limit(add, "leave undecided what takes longer")
     add("--json", action="store_true", help="print the analysis as one line of JSON")
     _output(add, "write a page (.html) or the counterexample (.csv)")
-    _rates(command.add_argument_group("furnace").add_argument)
-    _input(command)
-
-
-def _rates(add: Any) -> None:
-    add("--heating", type=_number, metavar="RATE", help="a furnace's cost per degree up (default 1)")
-    add("--cooling", type=_number, metavar="RATE", help="a furnace's cost per degree down (default 1)")
-    add("--rates", metavar="FILE", help="temperature bands, each with a heating and a cooling rate")
-
-
-def _furnace(add: Any) -> None:
-    _rates(add)
-    add("--initial", type=_number, metavar="DEGREES", help="the furnace's temperature now")
-    add("--final", type=_number, metavar="DEGREES", help="the temperature to leave the furnace at")
-
-
-def _problem(command: ArgumentParser) -> None:
-    _furnace(add := command.add_argument_group("problem").add_argument)
-    add("--open", action="store_true", default=None, help="run once: no changeover from last back to first")
-    add("--first", metavar="JOB", help="the job or product to run first")
-    add("--now", metavar="PRODUCT", help="the product now on the line; the changeover from it counts")
-    add("--last", metavar="JOB", help="the job to run last")
-
-
-def _input(command: ArgumentParser, *, any_kind: bool = True) -> None:
-    add = command.add_argument_group("input").add_argument
-    if any_kind:
-        add("--kind", choices=CHOICES["kind"], help="what the file holds, where it is not detected")
-        add(
-            "--instance", type=_positive, metavar="K", help="one problem of a file that holds several, from 1"
-        )
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
-    add("--columns", metavar="A,B,...", help="[JOB,]START,END or FROM,TO,COST or the machines")
-    add("--blank", choices=CHOICES["blank"], help="what an empty cell means")
-    add("--forbidden", metavar="VALUE", help="the number or word that forbids a changeover, or none")
-    add("--measure", choices=CHOICES["measure"], help="which table of a JSON file that holds both")
-    add("--labels", choices=CHOICES["labels"], help="which sides of a table start with a name")
-    add("--rows", choices=CHOICES["rows"], help="what a row of the table stands for")
-    add("--decimal", metavar="MARK", help="the decimal mark: point or comma")
-    add("--separator", metavar="MARK", help="the character between cells, or tab or space")
-    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
-
-
-def _orders(command: ArgumentParser) -> None:
-    add = command.add_argument_group("orders against a changeover table").add_argument
-    add("--jobs", metavar="FILE", help="the orders to run, each of one of the table's products")
-    add("--jobs-sheet", metavar="NAME", help="the sheet that holds the orders")
-    add("--by", metavar="COLUMN", help="the orders' column that names the product")
-    add("--diagonal", choices=CHOICES["diagonal"], help="its cost between two orders of one product")
-
-
-def _rules(command: ArgumentParser) -> None:
-    add = command.add_argument_group("changeovers from attributes").add_argument
-    add(
-        "--rules", metavar="FILE", help="rules of Attribute, From, To, Cost; FILE... is then the list of jobs"
-    )
-    add("--attributes", metavar="A,B,...", help="in place of rules: each of these that changes costs 1")
-    add("--catalogue", metavar="FILE", help="each product's attributes, or its family")
-    add(
-        "--combine",
-        choices=CHOICES["combine"],
-        help="add up the attributes' costs (default), or take the most",
-    )
-    add(
-        "--blank-attribute",
-        choices=CHOICES["blank_attribute"],
-        help="an empty attribute is a value, or matches any",
-    )
+    _reading(command, Group.RATES, Group.KIND, Group.INPUT)
 
 
 def _time_limit(add: Any, meaning: str) -> None:
@@ -293,14 +226,9 @@ def _output(add: Any, meaning: str) -> None:
     )
 
 
-def _number(text: str) -> float:
-    """Whole numbers stay integers, so that no digit of a long one is lost."""
-    for kind in int, float:
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    raise ArgumentTypeError(f'"{text}" is not a number such as 20 or 1.5')
+_number = _typed(option_values.number)
+_whole = _typed(option_values.whole)
+_positive = _typed(option_values.COUNT.parse)
 
 
 def _seconds(text: str) -> float:
@@ -310,22 +238,8 @@ def _seconds(text: str) -> float:
 
 
 def _share(text: str) -> float:
-    number = _number(text.strip().removesuffix("%"))
+    number: float = _number(text.strip().removesuffix("%"))
     share = number / 100 if text.strip().endswith("%") else number
     if not 0 <= share < 1:
         raise ArgumentTypeError(f'"{text}" is not a share such as 1% or 0.01')
     return share
-
-
-def _whole(text: str, least: int = 0) -> int:
-    if not text.isdecimal() or int(text) < least:
-        raise ArgumentTypeError(f'"{text}" is not a whole number from {least} up')
-    return int(text)
-
-
-def _lines(text: str) -> int | str:
-    return int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else text
-
-
-def _positive(text: str) -> int:
-    return _whole(text, least=1)

@@ -22,7 +22,7 @@ from patchtour.io import read_all
 from patchtour.io.standard import saved_plans
 from patchtour.model import InputError, Problem, Progress, Solution, Status, Workload
 from patchtour.report.files import safe_stem
-from patchtour.report.outputs import AnySummary, summarised, text_of
+from patchtour.report.plans import Plan, plan_of
 from patchtour.report.text import terminal
 from patchtour.report.text.tally import Tally
 from patchtour.report.wording import sentence
@@ -53,7 +53,7 @@ class Batch:
             if self._latest is not None and vars(interrupt).get("solution") is not None:
                 # It is not saved, since the next run would take it for finished.
                 self._console.tell("This is the best result so far for the problem that was under way.")
-                self._print(summarised(self._latest, vars(interrupt)["solution"]))
+                self._print(plan_of(self._latest, vars(interrupt)["solution"]))
         if self._arguments.json:
             self._console.tell(self._tally.totals())
         else:
@@ -127,22 +127,22 @@ class Batch:
         return None
 
     def _finish(self, problem: Problem | Workload, solution: Solution, *, kept: bool = False) -> None:
-        summary = summarised(problem, solution)
+        plan = plan_of(problem, solution)
         self._status = max(self._status, Exit.NO if solution.order is None else Exit.YES)
         try:
-            self._destinations.save(summary, self._console, kept=kept)
+            self._destinations.save(plan, self._console, kept=kept)
         except InputError as error:
             self._console.error(str(error))
             self._status = Exit.BAD_INPUT
-        self._tally.add(summary, kept=kept)
-        self._print(summary, kept=kept)
+        self._tally.add(plan, kept=kept)
+        self._print(plan, kept=kept)
         self._show()
 
-    def _print(self, summary: AnySummary, *, kept: bool = False) -> None:
+    def _print(self, plan: Plan, *, kept: bool = False) -> None:
         if self._arguments.json:
-            self._console.say_json(saved_plans.result(summary.problem, summary.solution))
+            self._console.say_json(plan.as_json())
         else:
-            self._console.say(text_of(summary).brief(summary, kept=kept))
+            self._console.say(terminal.brief(plan, kept=kept))
 
     def _fail(self, name: str, error: Exception) -> None:
         self._status = max(self._status, Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NO)

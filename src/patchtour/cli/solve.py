@@ -3,93 +3,115 @@
 import time
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from patchtour.cli.arguments import other_files, reading_options, search_options
 from patchtour.cli.console import Console
 from patchtour.cli.destinations import Destinations
 from patchtour.cli.exits import Exit
-from patchtour.io import Options, read_all
-from patchtour.io.standard import saved_plans
-from patchtour.model import InputError, Problem, Progress, Status, Workload
-from patchtour.model.problem import job_names
-from patchtour.report.outputs import summarised, text_of
+from patchtour.io.options import Options, flag
+from patchtour.io.reader import finished, read_stated
+from patchtour.model import InputError, Problem, Progress, Workload
+from patchtour.planning.tasks import SearchOptions, Task
+from patchtour.report.plans import Plan
 from patchtour.report.text import terminal
-from patchtour.report.wording import counted
+
+if TYPE_CHECKING:
+    from patchtour.io.week.data import Week
+
+_FOR_ONE_PROBLEM = "from_plan", "as_is", "freeze_until", "explain"
 
 
 def run(arguments: Namespace, console: Console) -> Exit:
     began = time.monotonic()
     if [*arguments.files, *other_files(arguments)].count("-") > 1:
         raise InputError("Standard input (-) can be read only once.")
-    options = reading_options(arguments)
-    Options.of(options)  # A bad option is one mistake, and not one for each file.
+    # A bad option is one mistake, and not one for each file.
+    options = Options.of(reading_options(arguments))
     destinations = Destinations(arguments)
     # One file may hold many problems, which only reading it can tell.
-    problems = read_all(arguments.files[0], **options) if len(arguments.files) == 1 else None
-    single = problems is not None and len(problems) == 1
-    if arguments.output and not single:
+    stated = read_stated(arguments.files[0], options) if len(arguments.files) == 1 else None
+    is_single = stated is not None and len(stated) == 1
+    if arguments.output and not is_single:
         raise InputError("-o takes one problem. Use --output-dir for several, or choose one with --instance.")
-    if arguments.from_plan and not single:
+    given = [name for name in _FOR_ONE_PROBLEM if getattr(arguments, name, None)]
+    if given and not is_single:
         raise InputError(
-            "--from-plan takes one problem. For several, --output-dir keeps the plans that still verify."
+            f"{flag(given[0])} takes one problem. "
+            "For several, --output-dir keeps the plans that still verify."
         )
-    as_batch = (arguments.output_dir or arguments.scheduler) and not arguments.from_plan
-    if problems and single and not as_batch:
-        arguments.time_limit = max(arguments.time_limit - (time.monotonic() - began), 0)
-        return _solve_one(problems[0], arguments, destinations, console)
+    if stated and is_single and (given or not (arguments.output_dir or arguments.scheduler)):
+        return _solve_one(stated[0], arguments, began, destinations, console)
     from patchtour.cli.batch import Batch
 
-    return Batch(arguments, destinations, console).run(problems)
+    return Batch(arguments, destinations, console).run(
+        None if stated is None else list(map(finished, stated))
+    )
 
 
 def _solve_one(
-    problem: Problem | Workload, arguments: Namespace, destinations: Destinations, console: Console
+    stated: "Problem | Workload | Week",
+    arguments: Namespace,
+    began: float,
+    destinations: Destinations,
+    console: Console,
 ) -> Exit:
-    for notice in problem.notices:
-        console.note(notice)
-    destinations.check(problem)
-    earlier = None if arguments.from_plan is None else starting_plan(arguments.from_plan, problem, console)
-    console.activity = "Solving"
-    from patchtour.solver import solve
-
+    task = _task(stated, arguments)
+    destinations.check(task.problem)
     try:
-        solution = solve(
-            problem, **search_options(arguments), progress=partial(_show, console), from_plan=earlier
+        plan = (
+            task.as_it_stands()
+            if getattr(arguments, "as_is", None)
+            else _search(task, arguments, began, console)
         )
-        status = Exit.NO if solution.order is None else Exit.YES
-        if solution.status in (Status.FEASIBLE, Status.UNKNOWN) and solution.seconds >= arguments.time_limit:
-            console.note("Time ran out. A longer --time-limit may give a better order, or a proof.")
+        status = Exit.NO if plan.solution.order is None or plan.notes.broken else Exit.YES
     except KeyboardInterrupt as interrupt:
         if vars(interrupt).get("solution") is None:
             raise
-        solution, status = vars(interrupt)["solution"], Exit.INTERRUPTED
+        plan, status = task.plan(vars(interrupt)["solution"]), Exit.INTERRUPTED
         console.tell("Interrupted. This is the best result so far.")
+    _tell_notices(task, console)
     console.activity = "Writing"
-    summary = summarised(problem, solution)
     try:
         if arguments.json:
-            console.say_json(saved_plans.result(problem, solution))
+            console.say_json(plan.as_json())
         else:
-            console.say(text_of(summary).plan(summary))
+            console.say(terminal.plan_lines(plan))
     finally:  # The files are wanted even if nobody is left to read the text.
-        destinations.save(summary, console)
+        destinations.save(plan, console)
     return status
 
 
-def starting_plan(path: Path, problem: Problem | Workload, console: Console) -> list[str] | list[list[str]]:
+def _task(stated: "Problem | Workload | Week", arguments: Namespace) -> Task:
+    as_is, freeze_until = getattr(arguments, "as_is", None), getattr(arguments, "freeze_until", None)
+    if as_is and (arguments.from_plan or arguments.explain or freeze_until):
+        raise InputError(
+            "--as-is makes no search, so it does not go with --from-plan, --freeze-until or --explain."
+        )
+    if (path := as_is or arguments.from_plan) is None:
+        return Task(stated, None, freeze_until)
     from patchtour.io.earlier_plans import read_earlier
 
-    earlier = read_earlier(path)
-    jobs = earlier.jobs(problem)
-    kept = len(set(jobs).intersection(job_names(problem, np.arange(len(problem)))))
-    if jobs and not kept:
-        console.note(f"{path} has none of these jobs, so the search starts afresh.")
-    elif kept != len(problem):
-        console.note(f"{path}: {counted(kept, 'job')} kept and {len(problem) - kept:,} new.")
-    return earlier.by_line(jobs, problem.line_names) if isinstance(problem, Workload) else jobs
+    return Task(stated, read_earlier(path), freeze_until)
+
+
+def _search(task: Task, arguments: Namespace, began: float, console: Console) -> Plan:
+    start = task.starting_plan()
+    _tell_notices(task, console)
+    console.activity = "Solving"
+    options: dict[str, Any] = search_options(arguments) | {
+        "time_limit": max(arguments.time_limit - (time.monotonic() - began), 0)
+    }
+    return task.solve(
+        SearchOptions(**options, explains=getattr(arguments, "explain", False)),
+        start,
+        partial(_show, console),
+    )
+
+
+def _tell_notices(task: Task, console: Console) -> None:
+    while task.notices:
+        console.note(task.notices.pop(0))
 
 
 def _show(console: Console, progress: Progress) -> None:

@@ -1,175 +1,88 @@
-"""Files to problems, in stages: bytes, typed cells, a located table, a problem.
+"""Files to problems, in stages: bytes, typed cells, located tables, a reading, a problem.
 
 docs/input-files.md describes what is read.
 """
 
-from collections.abc import Sequence
-from datetime import date
-from typing import Any
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
-from patchtour.io.options import File, Options, Path
+from patchtour.io.options import DECLARED, File, Options, Table
 from patchtour.io.reader import read_all, read_one, read_tour
-from patchtour.model.furnace import Rate
+from patchtour.model import Changeovers, Furnace, NoWaitFlowShop, Workload
 
 __all__ = ["Options", "read", "read_all", "read_one", "read_tour"]
 
+AnyProblem = Changeovers | Furnace | NoWaitFlowShop | Workload
+Keywords = ParamSpec("Keywords")
 
-def read(
-    path: File,
-    *,
-    kind: str | None = None,
-    heating: Rate | None = None,
-    cooling: Rate | None = None,
-    rates: Path | None = None,
-    initial: float | None = None,
-    final: float | None = None,
-    open: bool | None = None,
-    cyclic: bool | None = None,
-    first: str | int | None = None,
-    last: str | int | None = None,
-    sheet: str | int | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    instance: int | None = None,
-    jobs: Any = None,
-    jobs_sheet: str | int | None = None,
-    by: str | int | None = None,
-    now: str | None = None,
-    rules: Path | None = None,
-    attributes: str | Sequence[str] | None = None,
-    catalogue: Path | None = None,
-    combine: str | None = None,
-    blank_attribute: str | None = None,
-    diagonal: str | None = None,
-    blank: str | None = None,
-    forbidden: str | float | None = None,
-    measure: str | None = None,
-    labels: str | None = None,
-    rows: str | None = None,
-    decimal: str | None = None,
-    separator: str | None = None,
-    encoding: str | None = None,
-    changeovers: Path | None = None,
-    changeovers_sheet: str | int | None = None,
-    lines: Path | int | None = None,
-    lines_sheet: str | int | None = None,
-    run: str | int | Sequence[str | int] | None = None,
-    due: str | int | None = None,
-    deadline: str | int | None = None,
-    weight: str | int | None = None,
-    release: str | int | None = None,
-    after: str | int | None = None,
-    line: str | int | None = None,
-    objective: str | None = None,
-    price: float | None = None,
-    crew: int | None = None,
-    start: str | date | None = None,
-    shifts: str | Sequence[str] | None = None,
-    closed: str | Sequence[str | date] | None = None,
-    dates: str | None = None,
-    unit: str | None = None,
-    **options: Any,
-) -> Any:
-    """The problem in a file. The keywords are the command's options, with underscores for hyphens.
+
+class ReadFunction(Protocol[Keywords]):
+    """What `read` returns, as far as a type checker can tell that from its keywords."""
+
+    @overload
+    def __call__(self, path: File, *, kind: Literal["workload"], **options: Any) -> Workload: ...
+    @overload
+    def __call__(self, path: File, *, changeovers: Table, **options: Any) -> Workload: ...
+    @overload
+    def __call__(self, path: File, *, lines: Table | int, **options: Any) -> Workload: ...
+    @overload
+    def __call__(self, path: File, *, start: Any, **options: Any) -> Workload: ...
+    @overload
+    def __call__(self, path: File, *, kind: Literal["changeovers"], **options: Any) -> Changeovers: ...
+    @overload
+    def __call__(self, path: File, *, jobs: Any, **options: Any) -> Changeovers: ...
+    @overload
+    def __call__(self, path: File, *, kind: Literal["furnace"], **options: Any) -> Furnace: ...
+    @overload
+    def __call__(self, path: File, *, kind: Literal["flowshop"], **options: Any) -> NoWaitFlowShop: ...
+    @overload
+    def __call__(self, path: File, *, cyclic: bool, **options: Any) -> AnyProblem: ...
+    @overload
+    def __call__(self, path: File, *args: Keywords.args, **options: Keywords.kwargs) -> AnyProblem: ...
+
+
+def _with_keywords_of(_: Callable[Keywords, Options]) -> Callable[[Any], ReadFunction[Keywords]]:
+    """Name each option in a function's signature and in its docstring."""
+
+    def decorated(function: Any) -> ReadFunction[Keywords]:
+        types = {each.name: each.type for each in fields(Options) if each.name in DECLARED}
+        keywords = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in (types | {"cyclic": bool | None}).items()
+        ]
+        signature = inspect.signature(function)
+        path, others = signature.parameters.values()
+        function.__signature__ = signature.replace(parameters=[path, *keywords, others])
+        if function.__doc__:
+            explained = "".join(f"{name}\n    {declared.help}\n" for name, declared in DECLARED.items())
+            function.__doc__ = inspect.cleandoc(function.__doc__).replace(
+                "**options\n",
+                f"{explained}cyclic\n    `cyclic=False` is another way to say `open=True`.\n**options\n",
+            )
+        return cast(ReadFunction[Keywords], function)
+
+    return decorated
+
+
+@_with_keywords_of(Options)
+def read(path: File, **options: Any) -> AnyProblem:
+    """The problem in a file, or in a DataFrame.
 
     Parameters
     ----------
     path
-        A file's name, an open file, or "-" for standard input.
-    kind
-        What the file holds, where that cannot be detected. "workload" reads it as `patchtour schedule`
-        does, and so does any option from `changeovers` on.
-    heating
-        The cost per degree of heating.
-    cooling
-        The cost per degree of cooling.
-    rates
-        A file of temperature bands with their heating and cooling rates.
-    initial
-        The furnace's temperature now.
-    final
-        The temperature to leave the furnace at.
-    open
-        Charge no changeover from the last job back to the first.
-    cyclic
-        `cyclic=False` is another way to say `open=True`.
-    first
-        The job to run first, by name or else 1-based position; with `jobs`, also the product on the
-        line.
-    last
-        The job to run last, by name or else 1-based position.
-    sheet
-        The workbook's sheet, by name or else 1-based position.
-    columns
-        The columns to read: [JOB,]START,END or FROM,TO,COST or the machines; by heading, number or
-        letter.
-    instance
-        Which problem of a file that holds several, from 1.
-    jobs
-        Orders to run against the changeover table: a file, a list of products, a dict or a DataFrame.
-    jobs_sheet
-        The sheet that holds the orders.
-    by
-        The orders' column that names each one's product.
-    now
-        The product that is on the line now.
-    rules
-        A file of rules that give the changeovers. The file that is read is then the list of jobs.
-    attributes
-        Columns of the list of jobs or of the catalogue. Each that changes costs 1.
-    catalogue
-        A file that gives each product its attributes, or its family.
-    combine
-        Whether a changeover costs the sum of what its attributes cost, or the most that any does.
-    blank_attribute
-        Whether an empty attribute is a value of its own, or matches any.
-    diagonal
-        Whether the table's diagonal is charged between two orders of one product.
-    blank
-        What an empty cell means: no cost, a forbidden changeover, or the same as the opposite
-        direction.
-    forbidden
-        The number or word that marks a forbidden changeover, or "none" for no mark but X.
-    measure
-        Whether to read the durations or the distances of a JSON file that holds both.
-    labels
-        Whether a square table's rows, columns, both or none start with a name, where names are
-        numbers.
-    rows
-        What a row stands for: the job changed from or to in a square table; a job or a machine in a
-        shop.
-    decimal
-        The decimal mark, where a number such as 1.250 could be read two ways.
-    separator
-        The character between cells, or "tab" or "space".
-    encoding
-        The text's encoding, such as cp1250.
-    changeovers, changeovers_sheet
-        The file and the sheet that hold a workload's changeovers. `path` is then its orders.
-    lines, lines_sheet
-        The number of lines; or the file and the sheet that describe them.
-    run
-        The column of run times or of quantities, or a list with a column for each line.
-    due, deadline, weight, release, after, line
-        The orders' column for each of these, or "none". A due time is soft, and a deadline hard.
-    objective, price, crew
-        As for `Workload`.
-    start
-        When the plan begins. Dates need it.
-    shifts
-        The working hours, such as "Mon-Fri 06:00-22:00", or a list of such.
-    closed
-        Dates on which nothing runs.
-    dates
-        "dmy" or "mdy", where a date could have its day or its month first.
-    unit
-        That of every time that names none, and of the result: "s", "min", "h" or "d".
+        A file's name, an open file, "-" for standard input, or a DataFrame of pandas or Polars.
     **options
-        Any other keyword is refused, with the nearest one that exists.
+        The command's options of reading, with underscores for hyphens. A DataFrame may stand for any file.
+        With `kind="workload"`, or with any option that only `patchtour schedule` has, the file is read as
+        that command reads it.
 
     Returns
     -------
     Changeovers, Furnace, NoWaitFlowShop or Workload
-        Any guess that could change the answer is in its `notices`.
+        Its `reading` says how each sheet and column was read, and what was left out.
 
     Raises
     ------
@@ -182,5 +95,4 @@ def read(
     >>> read("paint-changeovers.csv", jobs="paint-orders.csv", open=True)
     <Changeovers: 18 jobs, path>
     """
-    given = {name: value for name, value in locals().items() if name not in ("path", "options")}
-    return read_one(path, Options.of(given | options))
+    return cast(AnyProblem, read_one(path, Options.of(options)))

@@ -1,5 +1,7 @@
 """Which kind of table a grid holds. The surest signs are tried first."""
 
+import math
+
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.jobs import furnace_jobs, shop_operations, shop_times
@@ -8,7 +10,7 @@ from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.matrix import pair_list, points, square_table
 from patchtour.io.matrix.unlabelled import UnlabelledSquare
-from patchtour.io.messages import Unrecognised
+from patchtour.io.messages import Unrecognised, quoted, some
 from patchtour.io.options import Options, as_list
 from patchtour.io.sources import delimited
 
@@ -19,7 +21,27 @@ _LARGE_SHEET = 4_000_000
 
 
 def locate(grid: Grid, options: Options) -> LocatedTable:
+    ledger = grid.sheet.ledger
     grid = Grid(delimited.unwrapped(grid.sheet, cells.is_number))
+    grid.sheet.ledger = ledger
+    found = _located(grid, options)
+    ledger.summary = _summary(found, options)
+    return found
+
+
+def _summary(table: LocatedTable, options: Options) -> str:
+    count = f"{len(table.values):,}"
+    if table.kind != "changeovers":
+        return f"{count} jobs of a {'furnace' if table.kind == 'furnace' else 'flow shop'}"
+    names = f" ({some(list(map(quoted, table.names[:3])), len(table.names))})" if table.names else ""
+    summary = f"changeovers between {count} products or jobs{names}"
+    if len(table.values) < 2 or not 0 <= (example := table.values[0, 1]) < math.inf:
+        return summary
+    before, after = (1, 0) if options.rows == "to" else (0, 1)
+    return f"{summary}, such as {example:.15g} from {table.label(before)} to {table.label(after)}"
+
+
+def _located(grid: Grid, options: Options) -> LocatedTable:
     if options.columns is not None:
         return _by_columns(grid, options)
     if options.kind == "flowshop":

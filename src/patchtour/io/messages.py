@@ -25,6 +25,10 @@ class Unrecognised(InputError):
     """The table is of no known kind, as opposed to a known kind with a fault in it."""
 
 
+class NoSchedule(InputError):
+    """The file gives no changeovers to go with a list of orders."""
+
+
 class Empty(Unrecognised):
     """The file or sheet holds nothing."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from patchtour.io.documents import Document
@@ -45,23 +46,22 @@ class OrdersByTable:
         catalogue = families = None
         if options.catalogue is not None:
             source = document.or_other(options.catalogue)
-            catalogue, families, column = source.read(
-                lambda grid: catalogues.of_families(grid, known),
-                None,
-                "a file of its own",
-                "a catalogue",
-                _CATALOGUE,
-            )
-            document.notices += catalogue.listing.grid.notices
+            read = partial(catalogues.of_families, families=known)
+            if (found := source.read(read, None, "a file of its own", "a catalogue", _CATALOGUE)) is not None:
+                catalogue, families, column = found
+                document.notices += catalogue.listing.grid.notices
+            else:
+                source.ledgers.popitem()  # It may still hold speeds or setup times, which are read later.
         products = known if catalogue is None else catalogue.products
         if isinstance(jobs, dict):
             options.refuse("orders that are not in a file", "jobs_sheet")
-            orders = order_lists.in_memory(jobs, products, options.by)
+            orders = order_lists.in_memory(jobs, products, options)
+            document.take("jobs", orders.listing.grid, "orders")
         else:
             source = document.or_other(jobs)
             is_ours = source.is_workbook and source.book.names[:2] == ["Plan", "Summary"]
             orders = source.read(
-                lambda grid: order_lists.in_grid(grid, products, options.by),
+                lambda grid: order_lists.in_grid(grid, products, options),
                 *sheet,
                 "orders",
                 prefer=_PLAN if is_ours else prefer,

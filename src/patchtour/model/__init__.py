@@ -4,12 +4,12 @@ from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import InputError
 from patchtour.model.flowshop import NoWaitFlowShop
 from patchtour.model.furnace import Furnace
-from patchtour.model.line import Line
 from patchtour.model.problem import Problem
 from patchtour.model.rates import Rates
 from patchtour.model.solution import Progress, Schedule, Solution, Status
 from patchtour.model.source import Source
 from patchtour.model.workload import Workload
+from patchtour.model.workload.line import Line
 
 __all__ = [
     "Changeovers",

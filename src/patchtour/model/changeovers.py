@@ -1,5 +1,6 @@
 """Jobs with a table of changeover costs."""
 
+import copy
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -64,6 +65,7 @@ class Changeovers(Problem):
     attributes: tuple["Attribute", ...] = ()
     """What each attribute adds to the changeovers, where they come from rules."""
     _charged = False
+    _has_timedeltas = False
 
     def __init__(
         self,
@@ -81,6 +83,7 @@ class Changeovers(Problem):
             raise InputError(f'diagonal must be "ignore" or "charge"; found {diagonal!r}.')
         has_labels = hasattr(costs, "iloc") or hasattr(costs, "dims")
         given = None if products is None else labels.listed(products, "products")
+        self._has_timedeltas = containers.holds_timedelta(costs)
         costs, row_labels = containers.square(costs, () if given is None else given)
         table = numbers.shaped(costs, "costs", 2)
         count = len(table)
@@ -267,6 +270,12 @@ class Changeovers(Problem):
         if self.initial is None:
             return self._zeros(len(jobs))
         return numbers.to_scaled(self.initial[jobs], self._decimals)
+
+    def _without_initial(self) -> "Changeovers":
+        """The same, but for a first job that needs no changeover."""
+        other = copy.copy(self)
+        other.initial = other._initial = None
+        return other
 
     def _closing(self, jobs: Ints) -> Array:
         return self._zeros(len(jobs))

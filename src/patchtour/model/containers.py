@@ -73,10 +73,15 @@ def in_seconds(values: Any, what: str) -> Any:
 def holds_timedelta(values: Any) -> bool:
     if isinstance(values, datetime.timedelta | np.timedelta64):
         return True
+    if isinstance(values, Mapping):
+        values = list(values.values())
+    if hasattr(values, "dtypes") and hasattr(values, "iloc") and hasattr(values, "columns"):
+        return any(holds_timedelta(column) for _, column in values.items() if column.dtype.kind in "mO")
     if isinstance(values, list | tuple):
         types = set(map(type, values))
         return not types <= {int, float, str} and any(map(holds_timedelta, values))
-    array = np.asarray(values) if hasattr(values, "shape") else np.empty(0)
+    is_numeric = getattr(getattr(values, "dtype", None), "kind", "O") not in "mO"
+    array = np.asarray(values) if hasattr(values, "shape") and not is_numeric else np.empty(0)
     return array.dtype.kind == "m" or (array.dtype.kind == "O" and holds_timedelta(array.ravel().tolist()))
 
 

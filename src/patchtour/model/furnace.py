@@ -1,5 +1,6 @@
 """Jobs that each take a furnace from a start temperature to an end temperature."""
 
+import copy
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -169,6 +170,12 @@ class Furnace(Problem):
         if self._initial is None:
             return self._zeros(len(jobs))
         return self._tariff.change(self._initial, self._start[jobs])
+
+    def _without_initial(self) -> "Furnace":
+        """The same, but for a first job that needs no changeover."""
+        other = copy.copy(self)
+        other.initial = other._initial = None
+        return other
 
     def _closing(self, jobs: Ints) -> Array:
         if self._final is None:

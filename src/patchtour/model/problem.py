@@ -11,6 +11,7 @@ import numpy as np
 from patchtour.model import labels
 from patchtour.model.errors import InputError, suggestion
 from patchtour.model.numbers import FORBIDDEN, TOLERANCE, Array, Ints, Number, blocks
+from patchtour.model.reading import Reading
 from patchtour.model.source import Source
 
 _FEW = 100
@@ -49,6 +50,11 @@ class Problem(ABC):
     def notices(self) -> tuple[str, ...]:
         """The guesses that `read` made, any of which could change the answer."""
         return self.source.notices
+
+    @property
+    def reading(self) -> Reading:
+        """How `read` understood each sheet and column, and what it left out."""
+        return self.source.reading
 
     def cost(self, order: Any) -> Number:
         """The cost of running the jobs in this order: `inf` if it makes a forbidden changeover.

@@ -2,7 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from patchtour.model.reading import Reading
+
+if TYPE_CHECKING:
+    from patchtour.io.week.data import Week
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,11 @@ class Source:
     """The names of the files that were read."""
     lines: tuple["LineSource", ...] = ()
     time_unit: str | None = None
+    reading: Reading = Reading()  # noqa: RUF009
+    table_rows: tuple[str, ...] | None = None
+    """The product of each row of the table between products, where each has just one."""
+    week: "Week | None" = None
+    """What a workload was made from, with its dates as the user wrote them."""
 
 
 class LineSource(NamedTuple):

@@ -1,14 +1,13 @@
-"""The plan as tables for a sheet: the user's own rows in the new order, and the campaigns."""
+"""The plan as a table for a sheet: the user's own rows in the new order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from patchtour.model import Furnace, NoWaitFlowShop, Problem
+from patchtour.model import Problem
 from patchtour.model.numbers import Array, Ints, blocks
-from patchtour.model.problem import job_names
-from patchtour.report.own_columns import Cells, OwnColumn, machine_names, picked
-from patchtour.report.summary import Summary
+from patchtour.report.own_columns import Cells, OwnColumn, picked
 
 Column = tuple[str, Cells]
 CHANGES = "What changes"
@@ -16,59 +15,32 @@ CHANGES = "What changes"
 
 def running_totals(problem: Problem, order: Ints) -> Array:
     """The cost up to each job's start, and then of the whole order. Decimals are summed exactly."""
-    return _unscaled(problem, _scaled_totals(problem, order))
+    return unscaled(problem, scaled_totals(problem, order))
 
 
-def _scaled_totals(problem: Problem, order: Ints) -> Array:
+def scaled_totals(problem: Problem, order: Ints) -> Array:
     return np.concatenate(list(problem._legs(order))).cumsum()
 
 
-def _unscaled(problem: Problem, costs: Array) -> Array:
+def unscaled(problem: Problem, costs: Array) -> Array:
     return np.asarray(costs / 10**problem._decimals if problem._decimals else costs)
 
 
-def cost_columns(summary: Summary) -> list[Column]:
-    """What the plan adds beside each job. A closing changeover counts in the last job's running total."""
-    problem, order = summary.problem, summary.order
-    if isinstance(problem, NoWaitFlowShop):
-        times = problem._timetable(order)
-        added = np.diff(times[:, -1], prepend=0)
-        columns: list[Column] = [
-            ("Added time", added.round(problem._decimals) if problem._decimals else added),
-            ("Running total", times[:, -1]),
-        ]
-        for k, machine in enumerate(machine_names(problem)):
-            columns += [(f"{machine} start", times[:, k]), (f"{machine} finish", times[:, k + 1])]
-        return columns
-    steps, totals = problem._steps(order), running_totals(problem, order)
-    columns = [("Changeover", steps[:-1]), ("Running total", np.delete(totals, -2))]
-    if problem.cyclic or (isinstance(problem, Furnace) and problem.final is not None):
-        columns.insert(1, ("Closing changeover", [None] * (len(order) - 1) + [steps[-1].item()]))
-    if changes := summary.changes:
-        texts = changes.texts()
-        columns.append((CHANGES, texts[:-1]))
-        if texts[-1]:
-            columns.append(("What changes on closing", [None] * (len(order) - 1) + [texts[-1]]))
-    return columns
+class Printout(NamedTuple):
+    """One sheet of a workbook."""
 
+    name: str
+    header: Sequence[str]
+    parts: Iterable[Sequence[tuple[Cells, Cells | None]]]
+    """Each holds the next rows of each column: their cells, and any display formats."""
+    titles: Sequence[str] = ()
+    """Lines above the header. The first is printed on every page."""
+    is_minor: Sequence[bool] = ()
+    """For each row, whether it is set back, as a changeover is between two orders."""
 
-def campaign_columns(summary: Summary, which: Ints) -> list[Column]:
-    """These campaigns of the order. A changeover includes any that are charged within the campaign."""
-    problem, order, products, campaigns = summary.problem, summary.order, summary.products, summary.campaigns
-    assert products is not None
-    assert campaigns is not None
-    begins, ends = campaigns.begins[which], campaigns.ends[which]
-    totals = np.append(0, _scaled_totals(problem, order))
-    return [
-        ("Campaign", which + 1),
-        ("Product", products[order[begins]]),
-        ("Orders", ends - begins),
-        ("First order", job_names(problem, order[begins])),
-        ("Last order", job_names(problem, order[ends - 1])),
-        ("Changeover", _unscaled(problem, totals[ends] - totals[begins])),
-        ("Total", _unscaled(problem, totals[ends])),
-        *([(CHANGES, summary.changes.texts()[begins])] if summary.changes else []),
-    ]
+    @classmethod
+    def of(cls, name: str, columns: Sequence[Column]) -> "Printout":
+        return cls(name, [heading for heading, _ in columns], [[(cells, None) for _, cells in columns]])
 
 
 class PlanTable:
@@ -78,7 +50,7 @@ class PlanTable:
         self.order, self.own = order, own
         self.added = [cells for _, cells in added]
         taken = [column.heading for column in own]
-        ours = [_unlike(heading, taken) for heading in ("Position", *(heading for heading, _ in added))]
+        ours = [unlike(heading, taken) for heading in ("Position", *(heading for heading, _ in added))]
         self.header = [ours[0], *taken, *ours[1:]]
 
     def parts(self) -> Iterator[list[tuple[Cells, Cells | None]]]:
@@ -91,8 +63,22 @@ class PlanTable:
                 *((cells[rows], None) for cells in self.added),
             ]
 
+    def as_columns(self) -> dict[str, Any]:
+        """For a DataFrame. An empty cell is a missing value, and a heading that repeats gets a number."""
+        own = [picked(column.cells, self.order) for column in self.own]
+        columns: dict[str, Any] = {}
+        for heading, cells in zip(
+            self.header, [np.arange(1, len(self.order) + 1), *own, *self.added], strict=True
+        ):
+            is_typed = isinstance(cells, np.ndarray) and cells.dtype.kind != "O"
+            names = (heading, *(f"{heading} ({number})" for number in range(2, len(self.header) + 2)))
+            columns[next(name for name in names if name not in columns)] = (
+                cells if is_typed else [None if cell == "" else cell for cell in cells]
+            )
+        return columns
 
-def _unlike(heading: str, taken: list[str]) -> str:
+
+def unlike(heading: str, taken: list[str]) -> str:
     while heading.casefold() in map(str.casefold, taken):
         heading = f"New {heading[0].lower()}{heading[1:]}"
     return heading

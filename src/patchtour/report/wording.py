@@ -12,6 +12,8 @@ from patchtour.model.numbers import Number
 # Control characters, line separators, lone surrogates, and the marks that turn the direction of text.
 _HIDDEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 TIME_UNITS = {"s": "second", "min": "minute", "h": "hour", "d": "day"}
+_SECONDS: dict[str | None, int] = {"s": 1, "min": 60, "h": 3600}
+"""A day may be a working day, so it is not turned into hours."""
 
 
 def plain(text: object) -> str:
@@ -28,8 +30,8 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
 
 
-def abridged(items: Sequence[str], most: int) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+def abridged(items: Sequence[str], most: int, between: str = ", ") -> str:
+    return between.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def number(value: Number) -> str:
@@ -69,6 +71,30 @@ def with_unit(value: Number, unit: str | None) -> str:
     return f"{number(value)} {unit}" if unit else number(value)
 
 
+def span(value: Number, unit: str | None) -> str:
+    """A length of time in hours and minutes. Any other amount is given as it is.
+
+    >>> span(2790, "min"), span(2, "h"), span(12.5, "min"), span(20, "s"), span(3, "km")
+    ('46 h 30 min', '2 h', '12.5 min', '20 s', '3 km')
+    """
+    if unit not in _SECONDS or not 0 <= value < 1e13:
+        return with_unit(rounded(value), unit)
+    seconds = value * _SECONDS[unit]
+    if 0 < seconds < 60:
+        return f"{number(rounded(float(seconds)))} s"
+    if seconds < 3597:
+        return f"{number(round(seconds / 60, 1))} min"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
+
+
+def quoted_words(words: Iterable[str]) -> str:
+    """Arguments as they are typed in any shell, on Windows too."""
+    return " ".join(
+        word if re.fullmatch(r"[\w./:=+-]+", word) else '"' + word.replace('"', '\\"') + '"' for word in words
+    )
+
+
 def aligned(values: Iterable[Number]) -> list[str]:
     """Numbers for one column, with the same decimal places: all of a short decimal's, and few of others.
 
@@ -81,7 +107,7 @@ def aligned(values: Iterable[Number]) -> list[str]:
     if not places or any("e" in text for text in texts):
         return texts
     if not all(map(_is_short, values)):
-        places = max(2, 4 - math.floor(math.log10(max(map(abs, values)))))
+        places = max(2, 4 - math.floor(math.log10(max(abs(each) for each in values if math.isfinite(each)))))
     return [f"{value:,.{places}f}" for value in values]
 
 

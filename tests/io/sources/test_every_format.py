@@ -1,6 +1,7 @@
 """What a cell holds beyond its value means the same in every workbook format."""
 
 import io
+import re
 from datetime import timedelta
 
 import pytest
@@ -8,7 +9,6 @@ from workbooks import FORMATS, Error, Formatted, Page
 
 import patchtour as pt
 from patchtour.report import outputs
-from patchtour.report.summary import Summary
 
 pytestmark = pytest.mark.parametrize("kind", FORMATS)
 NAMES = ["White", "Sand", "Olive", "Black"]
@@ -79,15 +79,14 @@ def test_the_plan_shows_cells_as_the_sheet_did(kind, saved, tmp_path, cases):
     ]
     orders = cases / "misread" / "formats.ods" if kind == "ods" else saved(Page(rows).save(kind), "orders")
     problem = pt.read(cases / "misread" / "paint.csv", jobs=orders, open=True)
-    summary = Summary(problem, pt.solve(problem))
+    summary = pt.plan(problem, pt.solve(problem))
     for suffix in "csv", "html", "xlsx":
         outputs.write(tmp_path / f"plan.{suffix}", summary)
     again = pt.read(
         cases / "misread" / "paint.csv", jobs=tmp_path / "plan.xlsx", jobs_sheet="Plan", open=True
     )
-    outputs.write(tmp_path / "again.csv", Summary(again, pt.solve(again)))
+    outputs.write(tmp_path / "again.csv", pt.plan(again, pt.solve(again)))
     for name in "plan.csv", "again.csv":
         assert "000041,White,15%,26:00," in (tmp_path / name).read_text()
-    assert "<td>000041</td><td>White</td><td>15%</td><td>26:00</td>" in (tmp_path / "plan.html").read_text(
-        "utf-8"
-    )
+    cells = re.findall(r"<td[^>]*>\s*(.*?)\s*</td>", (tmp_path / "plan.html").read_text("utf-8"))
+    assert "000041|White|15%|26:00" in "|".join(cells)

@@ -8,7 +8,7 @@ import pytest
 import patchtour as pt
 from patchtour.io import Options
 from patchtour.io.cells import dates
-from patchtour.io.workloads.shifts import calendar_of
+from patchtour.io.week.shifts import calendar_of
 
 DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
 
@@ -29,7 +29,7 @@ def test_working_time_equals_a_count_of_the_hours(seed):
         (24 * day + begin + hour) % 168 for day, begin, end in shifts for hour in range((end - begin) % 24)
     }
     works = np.array([at % 168 in in_week and hour.date() not in closed for at, hour in enumerate(hours)])
-    texts = [f"{DAYS[day]} {begin}:00-{end}:00" for day, begin, end in shifts]
+    texts = [f"{DAYS[day]} {begin}:00-{end}:00{'+1' * (end < begin)}" for day, begin, end in shifts]
     calendar = calendar_of(Options(start=hours[start], shifts=texts, closed=closed), 3600)
     worked = works.cumsum() - works - works[:start].sum()
     assert calendar.working_times(hours).tolist() == worked.tolist()
@@ -43,7 +43,7 @@ def test_working_time_equals_a_count_of_the_hours(seed):
     [
         ("2027-01-13", date(2027, 1, 13)),
         ("20270113", date(2027, 1, 13)),
-        ("13/01/27", date(2027, 1, 13)),
+        ("13/01/2027", date(2027, 1, 13)),
         ("1/13/2027 2:30 PM", datetime(2027, 1, 13, 14, 30)),
         ("2027-01-13T14:30:00", datetime(2027, 1, 13, 14, 30)),
         ("Wed, 13 Jan 2027 24:00", datetime(2027, 1, 14)),
@@ -63,7 +63,7 @@ def test_dates_as_people_type_them(text, meaning):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"shifts": "Mon-Fri 06:00-06:00"}, "has no working time"),
+        ({"shifts": "Mon-Fri 9:00-5:00"}, "write 17:00"),
         ({"shifts": "Mon-Fry 6-14"}, "is not days and hours"),
         ({"shifts": "Mon 06:00-25:00"}, "is not days and hours"),
         ({"closed": "01/02/2027"}, "--dates"),

@@ -234,7 +234,7 @@ def test_what_is_wrong_or_unclear_is_refused(plant, changes, options, message):
     ("changes", "notice"),
     [
         ({}, '"Kg" as the quantity, made at a speed per hour'),
-        ({"Lines": "Line,Kg per hour,Available from; L1,600,0; L2,300,90"}, 'no account of "Available from"'),
+        ({"Lines": "Line,Kg per hour,Available from; L1,600,0; L2,300,90"}, "as when it is available"),
         ({"Holidays": "Date; @2027-01-06"}, "--closed"),
         ({"Orders": "Order,Colour,Kg,Wanted for; A,Red,600,@2027-01-05; B,Blue,900,"}, "give --due"),
         ({"Orders": "Order,Colour,Hours,Due; A,Red,1,2; B,Blue,1.5,3", **NAMED}, "give --unit h"),

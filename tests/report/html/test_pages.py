@@ -13,14 +13,11 @@ from playwright.sync_api import sync_playwright
 import patchtour as pt
 from benchmarks.weeks import made_week
 from patchtour import theory
-from patchtour.io.workloads.shifts import calendar_of
+from patchtour.io.week.shifts import calendar_of
 from patchtour.model.source import LineSource
 from patchtour.report.findings import Findings
 from patchtour.report.html.analysis_page import analysis_page
 from patchtour.report.html.plan_page import plan_page
-from patchtour.report.html.schedule_page import schedule_page
-from patchtour.report.schedule_summary import ScheduleSummary
-from patchtour.report.summary import Summary
 
 NAMES = ["=1+1", "<b>x</b>", '"><script>alert(1)</script>', "</svg><img src=x>", "{{ 7 * 7 }}", "\x1b[31mred"]
 KINDS = {
@@ -62,7 +59,7 @@ def visit(browser, tmp_path):
 
 
 def page_of(problem, **options):
-    return plan_page(Summary(problem, pt.solve(problem, **options)))
+    return plan_page(pt.plan(problem, pt.solve(problem, **options)))
 
 
 @pytest.mark.parametrize(
@@ -176,8 +173,8 @@ def test_a_gantt_chart_shows_every_line_and_what_is_late(visit, orders, lines, h
     workload, options = week.workload(), pt.io.Options(start="2027-01-04", shifts="Mon-Fri 6-22")
     workload.calendar = calendar_of(options, 60) if has_calendar else None
     workload.source = replace(workload.source, products=[f"P{each}" for each in week.products])
-    summary = ScheduleSummary(workload, pt.solve(workload, time_limit=0))
-    page, late = visit(html := schedule_page(summary)), len(summary.figures.late_jobs)
+    summary = pt.plan(workload, pt.solve(workload, time_limit=0))
+    page, late = visit(html := plan_page(summary)), len(summary.figures.late_jobs)
     assert page.inner_text("h1").startswith(f"{late:,} of {orders:,} orders")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert len(html) < 1_500_000
@@ -203,6 +200,6 @@ def test_names_stay_text_in_a_schedule(visit):
     workload.source = replace(
         workload.source, name=NAMES[2], products=NAMES, lines=tuple(map(LineSource, NAMES))
     )
-    page = visit(schedule_page(ScheduleSummary(workload, pt.solve(workload))))
+    page = visit(plan_page(pt.plan(workload, pt.solve(workload))))
     assert set(NAMES[:-1]) <= set(page.locator("td").all_inner_texts())
     assert page.locator("script, img, td b, svg b, h2 b, li b").count() == 0

@@ -16,7 +16,6 @@ from patchtour.report import outputs
 from patchtour.report.files import whole_file
 from patchtour.report.sheets.byte_columns import Decimals, Texts, joined
 from patchtour.report.sheets.csv_plan import csv_text
-from patchtour.report.summary import Summary
 
 AWKWARD = [
     "=1+1",
@@ -37,7 +36,7 @@ AWKWARD = [
 @pytest.fixture
 def write(tmp_path):
     def write(problem, suffix):
-        outputs.write(tmp_path / f"plan{suffix}", Summary(problem, pt.solve(problem)))
+        outputs.write(tmp_path / f"plan{suffix}", pt.plan(problem, pt.solve(problem)))
         return tmp_path / f"plan{suffix}"
 
     return write

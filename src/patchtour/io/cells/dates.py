@@ -37,10 +37,11 @@ _MONTH_FIRST = re.compile(r"(?P<month>[a-z]+)[-. ]+(?P<day>\d\d?)(?:st|nd|rd|th)
 _LEADING_WORD = re.compile(r"([a-z]+)\b[., ]*(.*)")
 
 Moment = date | datetime
+ORDERS = "dmy", "mdy", "ymd"
 
 
 def readings(text: str, today: date | None = None) -> dict[str, Moment]:
-    """What the text means by each order of day and month in which it is a date: "dmy", "mdy" or both.
+    """What the text means by each order of day and month in which it is a date: "dmy", "mdy" or "ymd".
 
     A bare weekday is the first such day from `today` on.
     """
@@ -58,6 +59,11 @@ def readings(text: str, today: date | None = None) -> dict[str, Moment]:
     return {order: datetime.combine(day, time()) + lapse for order, day in days.items()}
 
 
+def looks_like_one(text: str) -> bool:
+    """Whether it is a date, or is written like one."""
+    return bool(readings(text, date(2000, 1, 1)) or re.match(r"\d+([-/.])\d+\1\d\d(\d\d)?\b", text))
+
+
 def has_points(text: str) -> bool:
     """Whether it begins as 7.1.2027 does, which is day-first everywhere."""
     return bool(re.search(r"(?<![\d.:])\d\d?\. ?\d\d?\. ?\d\d", text))
@@ -73,16 +79,18 @@ def _days(text: str, today: date | None) -> dict[str, date]:
         if (wanted := weekday(led[1])) is None:
             return {}
         if not led[2] and today is not None:
-            return dict.fromkeys(("dmy", "mdy"), today + timedelta((wanted - today.weekday()) % 7))
+            return dict.fromkeys(ORDERS, today + timedelta((wanted - today.weekday()) % 7))
         return {order: day for order, day in _days(led[2], None).items() if day.weekday() == wanted}
     if (found := _YEAR_FIRST.fullmatch(text)) and (found[2] or len(text) == 8):
-        parts = dict.fromkeys(("dmy", "mdy"), (found[1], found[3], found[4]))
+        parts = dict.fromkeys(ORDERS, (found[1], found[3], found[4]))
     elif found := _YEAR_LAST.fullmatch(text):
         parts = {"dmy": (found[4], found[3], found[1]), "mdy": (found[4], found[1], found[3])}
+        if len(found[1]) == len(found[4]) == 2:
+            parts["ymd"] = found[1], found[3], found[4]
     elif (found := _DAY_FIRST.fullmatch(text) or _MONTH_FIRST.fullmatch(text)) and (
         month := _named(found["month"], _MONTHS, 3)
     ) is not None:
-        parts = dict.fromkeys(("dmy", "mdy"), (found["year"], str(month + 1), found["day"]))
+        parts = dict.fromkeys(ORDERS, (found["year"], str(month + 1), found["day"]))
     else:
         return {}
     return {order: day for order, numbers in parts.items() if (day := _date(*numbers))}

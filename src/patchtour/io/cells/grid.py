@@ -77,7 +77,9 @@ class Grid:
             [*row[:column], *pair, *row[column + 1 :]]
             for row, pair in zip(map(self.row, range(self.height)), halves, strict=True)
         )
-        return Grid(Sheet(self.where, list(map(GAP.join, rows)), self.numbers, separator=self.separator))
+        sheet = Sheet(self.where, list(map(GAP.join, rows)), self.numbers, separator=self.separator)
+        sheet.ledger = self.sheet.ledger
+        return Grid(sheet)
 
     @cached_property
     def head(self) -> list[list[str]]:
@@ -151,6 +153,7 @@ class Grid:
 
     def notice_skipped(self, rows: Sequence[int]) -> None:
         if rows:
+            self.sheet.ledger.dropped |= {self.line(row): self.first_cell(row) for row in rows}
             shown = [f"{self.line(row)} ({quoted(self.first_cell(row))})" for row in rows[:4]]
             self.notice(f"left out as notes or totals: {some(shown, len(rows))}.")
 

@@ -30,6 +30,8 @@ class Catalogue:
         )
         listing.keep(named & described, column, lambda row: any(row[c] for c in describes))
         listing.refuse_faults(column)
+        listing.claim("the product", column)
+        self.column = column
         names = grid.displayed(column, listing.rows)
         if "" in names:
             raise InputError(
@@ -40,11 +42,17 @@ class Catalogue:
                 f"{listing.place(twice[1], column)}: {quoted(names[twice[1]])} is already in "
                 f"{grid.line(listing.rows[twice[0]])}. Each product needs one row."
             )
+        listing.claim("another code of the product", *(c for c in distinct[1:4] if c in headed))
+        listing.ledger.summary = f"{len(names):,} product{'' if len(names) == 1 else 's'}"
+        listing.account()
         self.products = Products(grid.where, names, [listing.texts(c) for c in distinct[1:4] if c in headed])
 
 
-def of_families(grid: Grid, families: Products) -> tuple[Catalogue, list[int | None], int]:
-    """For a table between families: the catalogue, each product's row of the table, and the family column."""
+def of_families(grid: Grid, families: Products) -> tuple[Catalogue, list[int | None], int] | None:
+    """For a table between families: the catalogue, each product's row of the table, and the family column.
+
+    It is None if the table is between the catalogue's products themselves.
+    """
     listing = Listing(grid, header_row.likeliest_among_text(grid))
     shares = {
         c: families.best_index(sample)[0] / len(sample) for c in listing.used if (sample := listing.sample(c))
@@ -58,5 +66,15 @@ def of_families(grid: Grid, families: Products) -> tuple[Catalogue, list[int | N
         raise InputError(
             f"{grid.where}: columns {listing.titles(likely)} could each be the family. Keep only one."
         )
+    others = [column for column in listing.used if column != likely[-1]]
+    could_be_products = [
+        c for c in others if vocabulary.is_only(listing.headings[c], _NAMING) or not listing.holds_numbers(c)
+    ]
+    is_named_so = vocabulary.is_only(listing.headings[likely[-1]], _NAMING) and likely[-1] == listing.used[0]
+    if not could_be_products or (
+        is_named_so and not any(vocabulary.is_only(listing.headings[c], _NAMING) for c in others)
+    ):
+        return None
+    listing.claim("its family", likely[-1], by_values=True)
     catalogue = Catalogue(listing, likely[-1:])
     return catalogue, list(map(families.find, listing.texts(likely[-1]))), likely[-1]

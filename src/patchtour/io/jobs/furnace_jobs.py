@@ -4,11 +4,12 @@ import re
 
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
+from patchtour.io.jobs import statuses
 from patchtour.io.layout import header_row, name_columns, units, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many
-from patchtour.io.messages import Unrecognised
+from patchtour.io.messages import NoSchedule, Unrecognised
 from patchtour.io.options import Options, as_list
 from patchtour.io.sources.sheet import GAP, Sheet
 from patchtour.model import InputError
@@ -54,10 +55,11 @@ def with_times(grid: Grid, options: Options, *, is_meant: bool) -> LocatedTable:
         return found
     if is_meant:
         raise Unrecognised(f"{grid.where}: cannot tell the start and end temperatures. {_ADVICE}")
-    raise InputError(
-        f"{grid.where}: the orders need their changeovers. Give --changeovers FILE or --rules FILE, or put "
-        "them "
-        'on a sheet named "Changeovers". For furnace jobs, give --heating and --cooling.'
+    raise NoSchedule(
+        f"{grid.where}: the orders need their changeovers. Give --changeovers FILE or --rules FILE, put them "
+        'on a sheet named "Changeovers", or add a column "Setup time (min)". '
+        "For furnace jobs, give --heating "
+        "and --cooling."
     )
 
 
@@ -72,6 +74,7 @@ def _by_rows(grid: Grid, options: Options) -> LocatedTable | None:
     rows = [row for row in map(grid.row, range(grid.height)) if sum(map(bool, row)) > 1]
     turned = Grid(Sheet(f"{grid.where} (turned on its side)", list(map(GAP.join, zip(*rows, strict=True)))))
     turned.notices += grid.notices
+    turned.sheet.ledger = grid.sheet.ledger
     turned.decimal, listing = grid.decimal, Listing(turned, 0)
     if not all(titles[row] in listing.headings for (row,) in sides):
         return None
@@ -103,9 +106,10 @@ def jobs(listing: Listing, columns: list[int], options: Options) -> LocatedTable
     grid, (*named, start, end) = listing.grid, columns
     name = named[0] if named else name_columns.name_column(listing, columns)
     listing.keep_records([start, end], name)
+    statuses.set_aside_done(listing, options)
     refuse_too_many(len(listing.rows), grid.where, matrix=False)
     titles = [listing.headings[column].lower().partition("(°")[0].strip() for column in (start, end)]
-    if not options.columns and titles != ["start", "end"]:
+    if not options.columns and titles not in (["start", "end"], ["start temperature", "end temperature"]):
         grid.notice(
             f"column {listing.title(start)} was read as the start temperature and {listing.title(end)} "
             "as the end. If that is wrong, give --columns START,END."
@@ -113,6 +117,12 @@ def jobs(listing: Listing, columns: list[int], options: Options) -> LocatedTable
     block = units.block(listing, [start, end], units.TEMPERATURES)
     block.refuse(block.times(), f"is a time, not a temperature. {_ADVICE}")
     values = listing.numbers(block, options)
+    listing.claim(
+        "the start temperature", start, unit=block.unit, values=values[:, 0], by_option=bool(options.columns)
+    )
+    listing.claim(
+        "the end temperature", end, unit=block.unit, values=values[:, 1], by_option=bool(options.columns)
+    )
     if not options.given("columns", "kind") and all(
         re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell) for cell in listing.sample(start)
     ):

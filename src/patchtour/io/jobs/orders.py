@@ -9,11 +9,15 @@ import numpy as np
 
 from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
-from patchtour.io.layout import labels, name_columns, vocabulary
+from patchtour.io.jobs import statuses
+from patchtour.io.layout import labels, name_columns, planning_words, standard_headings, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.layout.table import LocatedTable
 from patchtour.io.limits import refuse_too_many_orders
 from patchtour.io.messages import Unrecognised, quoted, some
+from patchtour.io.option_values import is_frame
+from patchtour.io.options import Options
+from patchtour.io.sources import frames
 from patchtour.io.sources.sheet import Sheet, as_text
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
@@ -28,6 +32,7 @@ class Products:
     """The products that orders may name: by name, or by any other code that their table gives them.
 
     Where the table `covers_others`, by wildcards or rules, an order may name a new one.
+    `heading` is what the table calls its labels, if anything.
     """
 
     def __init__(
@@ -37,14 +42,17 @@ class Products:
         aliases: Sequence[Sequence[str]] = (),
         *,
         covers_others: bool = False,
+        heading: str = "",
     ) -> None:
+        self.heading = heading
         self.where, self.names, self.covers_others = where, list(names), covers_others
         self.indexes = [labels.LabelIndex(names) for names in (self.names, *aliases)]
 
     @staticmethod
     def of(table: LocatedTable) -> "Products":
         names = list(map(str, range(1, len(table.values) + 1))) if table.names is None else table.names
-        return Products(table.where, names, table.aliases, covers_others=table.wildcards is not None)
+        covers_others = table.wildcards is not None
+        return Products(table.where, names, table.aliases, covers_others=covers_others, heading=table.corner)
 
     def find(self, name: str) -> int | None:
         return next((found for index in self.indexes if (found := index.find(name)) is not None), None)
@@ -89,17 +97,15 @@ class Orders:
             if self.product_column is None
             else np.array(self.known.names, dtype=object)[self.products].tolist()
         )
+        count = len(self.products)
+        self.listing.ledger.summary = f"{count:,} order{'' if count == 1 else 's'}"
         return self.listing.source() | {"products": named}
 
 
 def as_columns(jobs: Any) -> dict[str, list[Any]]:
     """Plain columns from a DataFrame, a dict of columns or by order, or a list of rows."""
-    if hasattr(jobs, "columns") and hasattr(jobs, "iloc"):
-        if list(jobs.index) != list(range(len(jobs))) and (
-            jobs.index.name or jobs.index.dtype.kind not in "iu"
-        ):
-            jobs = jobs.reset_index(names=jobs.index.name or "Order", allow_duplicates=True)
-        return {str(title): list(map(_plain, column)) for title, column in jobs.items()}
+    if is_frame(jobs):
+        return {title or "Order": list(map(_plain, cells)) for title, cells in frames.columns_of(jobs)}
     if isinstance(jobs, Mapping):
         if not any(map(_is_list, jobs.values())):
             jobs = {"Order": list(jobs), "Product": list(jobs.values())}
@@ -120,7 +126,7 @@ def as_columns(jobs: Any) -> dict[str, list[Any]]:
     return as_columns(dict(zip(("Order", "Product"), zip(*rows, strict=True), strict=True)))
 
 
-def in_memory(columns: dict[str, list[Any]], known_products: Products, by: str | int | None) -> Orders:
+def in_memory(columns: dict[str, list[Any]], known_products: Products, options: Options) -> Orders:
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     if len(rows) < 2 or not all(columns):
         raise InputError("jobs is empty, or has a column without a heading.")
@@ -128,12 +134,14 @@ def in_memory(columns: dict[str, list[Any]], known_products: Products, by: str |
         if not any(as_text(cell).strip() for cell in row):
             raise InputError(f"jobs, row {number} is empty.")
     listing = Listing(Grid(Sheet.of_values(rows, "jobs", first=0)), 0)
-    return _orders(listing, _product_column(listing, known_products, by), known_products)
+    return of_products(listing, _product_column(listing, known_products, options.by), known_products, options)
 
 
-def in_grid(grid: Grid, known_products: Products, by: str | int | None) -> Orders:
+def in_grid(grid: Grid, known_products: Products, options: Options) -> Orders:
+    by, ledger = options.by, grid.sheet.ledger
     if grid.height == 1 and all(known_products.find(cell) is not None for cell in grid.row(0) if cell):
         grid = Grid(Sheet(grid.where, grid.row(0), separator=grid.separator))  # Products typed in one line.
+        grid.sheet.ledger = ledger
     listing = Listing.of(grid, [] if by is None else [by])
     column = _product_column(listing, known_products, by)
     listing = Listing(grid, _header(listing, column, known_products))
@@ -152,10 +160,12 @@ def in_grid(grid: Grid, known_products: Products, by: str | int | None) -> Order
         lambda row: bool(row[column]),
         lambda cell: index.find(cell) is not None,
     )
-    return _orders(listing, column, known_products)
+    statuses.set_aside_done(listing, options)
+    return of_products(listing, column, known_products, options)
 
 
-def _orders(listing: Listing, column: int, known_products: Products) -> Orders:
+def of_products(listing: Listing, column: int, known_products: Products, options: Options) -> Orders:
+    """The listing's rows, each of the product that it names in this column."""
     refuse_too_many_orders(len(listing.rows), listing.grid.where)
     listing.refuse_faults(column)
     wanted, which = factorised(listing.texts(column))
@@ -180,6 +190,8 @@ def _orders(listing: Listing, column: int, known_products: Products) -> Orders:
             + suggestion(name, known_products.names[:MAX_MATRIX_JOBS])
         )
     products = np.array(found, dtype=np.int64)[which]
+    is_by_values = not known_products.covers_others
+    listing.claim("the product", column, by_option=options.by is not None, by_values=is_by_values)
     name_column = name_columns.name_column(listing, [column])
     names = name_columns.job_names(
         listing, name_column, lambda: [known_products.names[at] for at in products.tolist()]
@@ -187,30 +199,28 @@ def _orders(listing: Listing, column: int, known_products: Products) -> Orders:
     return Orders(listing, known_products, column, products, names, name_column)
 
 
-def with_attributes(listing: Listing, attributes: Sequence[int], by: str | int | None) -> Orders:
+def with_attributes(listing: Listing, attributes: Sequence[int], options: Options) -> Orders:
     """Orders that carry their own attributes in these columns. They need not name a product."""
-    grid = listing.grid
+    grid, by = listing.grid, options.by
     headed = [
         c
         for c in listing.used
         if vocabulary.is_only(listing.headings[c], _PRODUCT_HEADING)
         and vocabulary.mentions(listing.headings[c], vocabulary.PRODUCT)
+        and not _holds_amounts(listing, c)
     ]
     column = (
         listing.find(by, "--by") if by is not None else next((c for c in headed if c not in attributes), None)
     )
     name = name_columns.name_column(listing, [*attributes, *([] if column is None else [column])])
-    filled = np.sum(
-        [grid.scan_column(c).kinds[listing.rows] != cells.BLANK for c in {*attributes, listing.used[0]}],
-        axis=0,
-    )
-    listing.keep(
-        filled >= min(2, len({*attributes, listing.used[0]})),
-        name,
-        lambda row: any(row[c] for c in attributes),
-    )
+    telling = {*attributes, listing.used[0]}
+    filled = np.sum([grid.scan_column(c).kinds[listing.rows] != cells.BLANK for c in telling], axis=0)
+    # A row whose attributes are all empty is still an order, if it has a name like those of the others.
+    label = next((each for each in (name, column) if each is not None), listing.used[0])
+    listing.keep(filled >= min(2, len(telling)), label, lambda row: any(row[c] for c in attributes))
+    statuses.set_aside_done(listing, options)
     if column is not None and "" not in listing.texts(column):
-        return _orders(listing, column, Products(grid.where, [], covers_others=True))
+        return of_products(listing, column, Products(grid.where, [], covers_others=True), options)
     refuse_too_many_orders(len(listing.rows), grid.where)
     return Orders(
         listing,
@@ -222,12 +232,19 @@ def with_attributes(listing: Listing, attributes: Sequence[int], by: str | int |
     )
 
 
-def name_products(orders: Orders) -> None:
+def _holds_amounts(listing: Listing, column: int) -> bool:
+    """Whether a heading such as "Flavor (%)" is of an amount, although it has a word for a product."""
+    has_unit = listing.headings[column].endswith(("%", "%)", "%]"))
+    return has_unit or all(cell.endswith("%") for cell in listing.sample(column))
+
+
+def name_products(orders: Orders, options: Options) -> None:
     """Orders that have only attributes go by the one, such as Colour, that is headed as a product."""
     listing = orders.listing
     headed = [c for c in listing.used if vocabulary.is_only(listing.headings[c], vocabulary.PRODUCT)]
+    headed = [column for column in headed if not _holds_amounts(listing, column)]
     if len(headed) == 1 and "" not in listing.texts(headed[0]):
-        found = _orders(listing, headed[0], Products(orders.where, [], covers_others=True))
+        found = of_products(listing, headed[0], Products(orders.where, [], covers_others=True), options)
         orders.known, orders.product_column, orders.products = found.known, headed[0], found.products
     else:
         orders.known = Products(orders.where, [""])
@@ -250,6 +267,9 @@ def _product_column(listing: Listing, known_products: Products, by: str | int | 
     ]
     # A column headed as the product's wins even with an unknown name in it, which is then an error.
     likely = [column for column in headed if shares[column] >= 0.5]
+    standard = [column for column in likely if standard_headings.PRODUCT.matches(listing.headings[column])]
+    if standard and not listing.ledger.is_former:
+        return max(standard, key=listing.is_renamed)
     likely = likely or [column for column in others if shares[column] >= 0.5]
     likely = likely or [column for column in others if shares[column]] or headed[:1]
     likely = likely or (listing.used if len(listing.used) == 1 and grid.separator else [])
@@ -257,6 +277,11 @@ def _product_column(listing: Listing, known_products: Products, by: str | int | 
         raise Unrecognised(
             f"{grid.where}: no column names products of {known_products.where}. Give --by COLUMN."
         )
+    is_tables_own = labels.key(listing.headings[likely[0]]) == labels.key(known_products.heading) != ""
+    if not listing.ledger.is_former and not is_tables_own:
+        likely += [
+            c for c in listing.used if c not in likely and _lists_the_labels(listing, c, known_products)
+        ]
     if len({tuple(map(known_products.find, listing.sample(column))) for column in likely}) > 1:
         raise InputError(
             f"{grid.where}: columns {listing.titles(likely)} could each be the product. Give --by."
@@ -266,6 +291,20 @@ def _product_column(listing: Listing, known_products: Products, by: str | int | 
             f"column {listing.title(likely[0])} was read as the product. If that is wrong, give --by."
         )
     return likely[0]
+
+
+def _lists_the_labels(listing: Listing, column: int, known_products: Products) -> bool:
+    """Whether a column names each of the table's labels once. The table may then be between the orders."""
+    heading = listing.headings[column]
+    if len(listing.rows) != len(known_products.names) or known_products.covers_others:
+        return False
+    if (
+        planning_words.run(heading)
+        or planning_words.due(heading)
+        or vocabulary.mentions(heading, vocabulary.AMOUNT)
+    ):
+        return False
+    return set(map(known_products.find, listing.texts(column))) == set(range(len(listing.rows)))
 
 
 def _header(listing: Listing, column: int, known_products: Products) -> int | None:
@@ -306,7 +345,5 @@ def _is_list(value: Any) -> bool:
 
 def _plain(cell: Any) -> Any:
     """A cell as a JSON value, with every kind of missing value as an empty one."""
-    cell = cell.item() if isinstance(cell, np.generic) else cell
-    if cell is None or (not isinstance(cell, str) and str(cell) in ("nan", "NaT", "<NA>")):
-        return ""
+    cell = frames.plain_cell(cell)
     return cell if isinstance(cell, str | int | float) else str(cell)

@@ -66,6 +66,9 @@ def rates(grid: Grid, options: Options) -> tuple[dict[str, Rates], list[str]]:
     if closed:
         block.scan.values[-1], block.scan.kinds[-1] = 0, cells.PLAIN
     values = listing.numbers(block, options)
+    for role, column in roles.items():
+        listing.claim(f"the {role} rate" if role in given else "an edge of the band", column)
+    listing.account()
     edges, order = _edges(listing, roles, options)
     if closed:
         edges, order = edges[:-1], order[:-1]

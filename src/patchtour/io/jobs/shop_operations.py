@@ -58,7 +58,8 @@ def _shop(
     listing: Listing, job: int, machine: int, time: int, step: int | None, options: Options
 ) -> LocatedTable:
     listing.keep_records([time], job)
-    listing.account_for_others([job, machine, time, *([] if step is None else [step])])
+    roles = {job: "the job", machine: "the machine", time: "the time"}
+    listing.read_as(roles if step is None else roles | {step: "the step"}, options)
     block = units.block(listing, [time], units.TIMES)
     block.refuse(block.scan.values < 0, "is negative, and a time cannot be.")
     times = listing.numbers(block, options)[:, 0]

@@ -110,6 +110,10 @@ def shop(listing: Listing, columns: list[int], options: Options) -> LocatedTable
     block.scan.values[empty], block.scan.kinds[empty] = 0, cells.PLAIN
     block.refuse(block.scan.values < 0, "is negative, and a time cannot be.")
     times = listing.numbers(block, options)
+    for column, values in zip(columns, times.T, strict=True):
+        listing.claim(
+            "the time on a machine", column, unit=block.unit, values=values, by_option=bool(options.columns)
+        )
     across = [listing.headings[column] for column in columns]
     down = name_columns.job_names(listing, name)
     if by_machine:

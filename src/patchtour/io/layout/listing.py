@@ -1,7 +1,8 @@
 """A table with a heading over each column and a row for each job, pair, order or band."""
 
+import copy
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -11,13 +12,16 @@ from patchtour.io import cells
 from patchtour.io.cells.grid import Grid
 from patchtour.io.cells.quantities import Block
 from patchtour.io.cells.scanning import Scan
-from patchtour.io.layout import header_row, labels, totals, vocabulary
+from patchtour.io.layout import header_row, labels, standard_headings, totals, unused_columns, vocabulary
 from patchtour.io.messages import letters, quoted, some
 from patchtour.io.options import Options
 from patchtour.io.sources.sheet import GENERAL, HEAD, ErrorValue
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Ints
+from patchtour.model.reading import ColumnReading, Evidence, Use
 
+SHOWN = 4
+"""How many of a column's values the reading shows."""
 _BOTH_WAYS = frozenset("both symmetric symmetrical bidirectional reverse beide symmetrisch".split())
 
 
@@ -28,9 +32,13 @@ class Listing:
         first = 0 if header is None else header + 1 + header_row.has_units(grid, header)
         self.rows = np.arange(first, grid.height)
         self._numeric: dict[int, Array] = {}
-        self._group_notices: dict[int, str] = {}
         self._sample = [grid.row(row) for row in self.rows[: len(grid.head)].tolist()]
-        self.used = [c for c, title in enumerate(self.headings) if title or any(self.sample(c))]
+        self.ledger = grid.sheet.ledger
+        filled = [c for c, title in enumerate(self.headings) if title or any(self.sample(c))]
+        self._waived = [c for c in filled if labels.key(self.written(c)) in self.ledger.waived]
+        self.used = [c for c in filled if c not in self._waived] or filled
+        self.done_rows = self.rows[:0]
+        self.status_column: int | None = None
 
     @staticmethod
     def of(grid: Grid, wanted: Sequence[str | int] = ()) -> "Listing":
@@ -41,9 +49,81 @@ class Listing:
                 return Listing(grid, row)
         return Listing(grid, header_row.likeliest(grid))
 
+    def of_rows(self, rows: Sequence[int] | Ints) -> "Listing":
+        """The same columns, for other rows of the grid."""
+        other = copy.copy(self)
+        other.rows = np.array(rows, dtype=np.int64)
+        return other
+
     def title(self, column: int) -> str:
-        heading = self.headings[column]
+        heading = self.written(column)
         return quoted(heading) if heading else self.grid.letter(column)
+
+    def written(self, column: int) -> str:
+        """The heading as the file has it, whatever --read-as makes of it."""
+        return self.ledger.renamed.get(self._in_file(column), self.headings[column])
+
+    def is_renamed(self, column: int) -> bool:
+        return self._in_file(column) in self.ledger.renamed
+
+    def _in_file(self, column: int) -> int:
+        return int(self.grid.sheet.columns[column])
+
+    def claim(
+        self,
+        role: str,
+        *columns: int | None,
+        unit: str | None = None,
+        values: Any = None,
+        by_option: bool = False,
+        by_values: bool = False,
+    ) -> None:
+        """Record what some columns were read as.
+
+        `values` are the cells as understood, if not as they stand.
+        """
+        for column in (column for column in columns if column is not None):
+            if by_option or self.is_renamed(column):
+                evidence = Evidence.OPTION
+            elif standard_headings.is_standard(self.headings[column]):
+                evidence = Evidence.STANDARD
+            else:
+                evidence = Evidence.VALUES if by_values or not self.headings[column] else Evidence.HEADING
+            shown = self.sample(column)[:SHOWN] if values is None else list(map(_shown, values[:SHOWN]))
+            self.ledger.columns[self._in_file(column)] = ColumnReading(
+                self.grid.letter(column), self.written(column), Use.READ, role, unit, evidence, tuple(shown)
+            )
+
+    def withdraw(self, *columns: int) -> None:
+        """Record that some columns were not used after all."""
+        for column in columns:
+            del self.ledger.columns[self._in_file(column)]
+        self.account(is_schedule=True)
+
+    def is_claimed(self, column: int) -> bool:
+        entry = self.ledger.columns.get(self._in_file(column))
+        return entry is not None and entry.use is Use.READ
+
+    def account(self, *, is_schedule: bool = False) -> None:
+        """Record each column that has no role so far. A later claim still overrules this."""
+        for column in sorted([*self.used, *self._waived]):
+            if self.is_claimed(column):
+                continue
+            heading = self.headings[column]
+            sample = self.sample(column) or list(filter(None, self.texts(column)))[:HEAD]
+            sample = [cell for cell in sample if cell.strip("-") and cell != heading]
+            use, advice = Use.CARRIED, ""
+            if column in self._waived:
+                use = Use.WAIVED
+            elif sample and unused_columns.might_bind(heading, sample):
+                use, advice = Use.IGNORED, unused_columns.advice(heading, sample, is_schedule=is_schedule)
+            self.ledger.columns[self._in_file(column)] = ColumnReading(
+                self.grid.letter(column),
+                self.written(column),
+                use,
+                values=tuple(sample[:SHOWN]),
+                advice=advice,
+            )
 
     def titles(self, columns: Sequence[int]) -> str:
         return some([self.title(column) for column in columns])
@@ -52,8 +132,9 @@ class Listing:
         """A column by its heading, its number or its letter."""
         if isinstance(wanted, str) and labels.LabelIndex(self.headings).find(wanted) is None:
             typed = [] if self.header is None else self.grid.row(self.header)
-            if (found := labels.LabelIndex(typed).find(wanted)) is not None:
-                return found
+            for titles in typed, map(self.written, range(self.grid.width)):
+                if (found := labels.LabelIndex(titles).find(wanted)) is not None:
+                    return found
             for column in range(self.grid.width):
                 if wanted == letters(int(self.grid.sheet.columns[column])):
                     return column
@@ -83,10 +164,15 @@ class Listing:
             at = types.index(ErrorValue)
             raise InputError(f"{self.place(at, column)}: {self.grid.fault(int(self.rows[at]), column)}")
 
-    def account_for_others(self, taken: Sequence[int]) -> None:
-        """Refuse a further column that switches rows on and off, and name one that holds numbers."""
-        others = [column for column in self.used if column not in taken]
-        for column in others:
+    def read_as(self, roles: Mapping[int, str], options: Options) -> None:
+        """Record the columns of a list that has no others of use.
+
+        Refuse one that switches rows on and off.
+        """
+        for column, role in roles.items():
+            self.claim(role, column, by_option=options.columns is not None)
+        self.account()
+        for column in (column for column in self.used if column not in roles):
             answers = {cells.answer(cell) for cell in set(self.texts(column)) if cell}
             if answers == {0, 1} or (
                 answers == {1} and vocabulary.mentions(self.headings[column], _BOTH_WAYS)
@@ -96,23 +182,12 @@ class Listing:
                     "not read. List just the rows that count, each way that they count, and delete the "
                     "column."
                 )
-        unread = [
-            c
-            for c in others
-            if self.headings[c]
-            and self.holds_numbers(c)
-            and not vocabulary.mentions(self.headings[c], vocabulary.REMARK)
-        ]
-        if unread:
-            self.grid.notice(
-                f"the numbers in column{'s' * (len(unread) > 1)} {self.titles(unread)} were not used."
-            )
 
     def keep_records(self, numeric: Sequence[int], label: int | None) -> None:
         """Leave out notes and totals: a record has a number in these columns, or a label like the others."""
         has_number = np.any([self.grid.scan_column(column).numbers[self.rows] for column in numeric], axis=0)
         self.keep(has_number, label, lambda row: any(row[c] for c in numeric))
-        if label is not None:
+        if label is not None and not self.ledger.is_standard:
             self._drop_summaries(numeric, label)
 
     def keep(
@@ -127,6 +202,8 @@ class Listing:
         `is_name` tells a product that is called "Total" from a total.
         """
         grid, keep = self.grid, sure.copy()
+        if self.ledger.is_standard and len(self.rows):
+            return
         certain = self.rows[sure]
         shapes = {_shape(grid.cell(row, label)) for row in certain[:HEAD].tolist() if label is not None}
         for at in np.flatnonzero(~sure).tolist():
@@ -149,26 +226,6 @@ class Listing:
             raise InputError(f"{grid.where} has no rows of data.")
         _check_widths(grid, self.header, self.rows)
         _notice_gap(grid, self.rows)
-        self._notice_groups()
-
-    def _notice_groups(self) -> None:
-        """Rows that are marked for another line, or as done, may not be meant to be run together."""
-        for column, title in enumerate(self.headings):
-            if vocabulary.is_only(title, vocabulary.GROUP):
-                values = list(filter(None, dict.fromkeys(self.texts(column))))
-                if 1 < len(values) < len(self.rows):
-                    shown = some(list(map(quoted, values)), most=4)
-                    self.grid.notice(f"every row was read, whatever column {quoted(title)} says: {shown}.")
-                    self._group_notices[column] = self.grid.notices[-1]
-
-    def withdraw_groups(self, column: int) -> None:
-        """Take back the notice that this column was not heeded."""
-        if (notice := self._group_notices.pop(column, None)) is not None:
-            self.grid.notices.remove(notice)
-
-    @property
-    def read_columns(self) -> list[int]:
-        return list(self._numeric)
 
     def block(self, columns: Sequence[int]) -> Block:
         parts = [self.grid.scan_column(column).at(self.rows) for column in columns]
@@ -183,13 +240,18 @@ class Listing:
             self._numeric.update(zip(block.columns.tolist(), values.T, strict=True))
         return values
 
+    @property
+    def shown_columns(self) -> list[int]:
+        """Those that have a heading, or hold something."""
+        return [column for column, title in enumerate(self.headings) if title or any(self.texts(column))]
+
     def source(self) -> dict[str, Any]:
         """The user's own rows, as fields of a `Source`."""
-        given = {column: self.grid.as_given(column, self.rows) for column in range(self.grid.width)}
-        shown = [c for c, column in given.items() if self.headings[c] or any(cell != "" for cell in column)]
+        self.account()
+        shown = self.shown_columns
         return {
-            "header": tuple(self.headings[column] or f"Column {column + 1}" for column in shown),
-            "columns": tuple(given[column] for column in shown),
+            "header": tuple(self.written(column) or f"Column {column + 1}" for column in shown),
+            "columns": tuple(self.grid.as_given(column, self.rows) for column in shown),
             "numeric": {shown.index(c): values for c, values in self._numeric.items() if c in shown},
             "formats": {shown.index(c): codes for c in shown if (codes := self._formats(c))},
             "separator": self.grid.separator or ",",
@@ -218,6 +280,12 @@ class Listing:
     @staticmethod
     def _may_sum_up(name: str) -> bool:
         return not name or vocabulary.is_only(name, vocabulary.SUMMARY)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return "none" if abs(value) == np.inf else f"{value:.10g}"
 
 
 def _shape(name: str) -> str:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Collection
 
-from patchtour.io.layout import labels, vocabulary
+from patchtour.io import cells
+from patchtour.io.cells import dates
+from patchtour.io.layout import labels, standard_headings, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.messages import quoted
 from patchtour.model import InputError
@@ -13,11 +15,16 @@ _IDENTITY = vocabulary.JOB | vocabulary.NAME | {"code", "work", "production"}
 def name_column(listing: Listing, taken: Collection[int]) -> int | None:
     """A column headed as a job's name; or else one whose first cells all differ, text before numbers."""
     free = [column for column in listing.used if column not in taken and listing.sample(column)]
+    standard = [column for column in free if standard_headings.ORDER.matches(listing.headings[column])]
+    if listing.ledger.is_standard or any(map(listing.is_renamed, standard)):
+        return max(standard, key=listing.is_renamed, default=None)
     distinct = [column for column in free if not labels.repeated(listing.sample(column))]
     named = [column for column in free if _is_identity(listing, column)]
     named.sort(
         key=lambda c: (c not in distinct, not vocabulary.mentions(listing.headings[c], vocabulary.JOB))
     )
+    if not listing.ledger.is_former:
+        named += [column for column in distinct if _mentions_the_job(listing, column)]
     texts = [column for column in distinct if not listing.holds_numbers(column)]
     leading = [column for column in texts if column < max(taken, default=0)]
     products = [
@@ -30,6 +37,15 @@ def name_column(listing: Listing, taken: Collection[int]) -> int | None:
         column for column in distinct[:1] if column == listing.used[0] and _holds_codes(listing, column)
     ]
     return next(iter([*named, *products, *leading, *unheaded, *numbered]), None)
+
+
+def _mentions_the_job(listing: Listing, column: int) -> bool:
+    """As "Prod. order" and "Sales order no." do. "Order date" and "Batch size" name something else."""
+    heading, sample = listing.headings[column], listing.sample(column)
+    if not vocabulary.mentions(heading, vocabulary.JOB) or vocabulary.mentions(heading, vocabulary.CALENDAR):
+        return False
+    is_code = _holds_codes(listing, column) and min(map(len, sample)) > 3
+    return is_code or not any(cells.is_number(cell) or dates.looks_like_one(cell) for cell in sample)
 
 
 def _holds_codes(listing: Listing, column: int) -> bool:
@@ -47,6 +63,7 @@ def job_names(
     if column is None:
         return None
     listing.refuse_faults(column)
+    listing.claim("the name", column, by_values=not _is_identity(listing, column))
     grid, names = listing.grid, listing.grid.displayed(column, listing.rows)
     if listing.grid.sheet.in_workbook and labels.repeated(names):  # A format may hide what tells them apart.
         names = listing.texts(column)

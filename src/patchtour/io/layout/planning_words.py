@@ -60,7 +60,8 @@ _RUN = word_set(
     "fertigung produktion duree duracion durata duracao duur proceso de"
 )
 _NOT_RUN = CHANGEOVERS - {"set"} | word_set(
-    "lead start end finish per slack late lateness delay wait waiting shelf cycle takt up created entry "
+    "lead start end finish remaining produced per slack late lateness delay wait waiting shelf cycle takt "
+    "up created entry "
     "stamp transit date dry drying cure curing cool cooling hold holding rest resting qc"
 )
 _WEIGHT = word_set("weight weights weighting gewichtung gewicht w importance peso poids")
@@ -78,6 +79,21 @@ _SPEED = word_set(
     "speed speeds rate rates throughput output leistung stundenleistung geschwindigkeit durchsatz cadence "
     "vitesse velocidad velocita velocidade snelheid"
 )
+_CYCLE = word_set("cycle takt zyklus ciclo")
+_EACH = word_set("unit piece each stuck unitario unitaire")
+_STATUSES = {
+    "done": "done, finished, complete, completed, closed, shipped, delivered, produced, cancelled, canceled, "
+    "erledigt, fertig, abgeschlossen, storniert, termine, terminado, completado, concluido, completato, "
+    "gereed, klaar",
+    "running": "running, in progress, in process, in production, started, wip, under way, underway, ongoing, "
+    "lauft, laufend, in arbeit, en cours, en curso, en proceso, in corso, em andamento, bezig",
+    "frozen": "frozen, locked, fixed, pinned, fixiert, eingefroren, fige, congelado, fijo, bloccato",
+    (
+        "open"
+    ): "open, new, planned, pending, released, scheduled, unscheduled, waiting, queued, not started, to do, "
+    "todo, confirmed, created, offen, neu, geplant, freigegeben, ouvert, abierto, pendiente, aperto, aberto",
+}
+_STATUS_OF = {word: name for name, words in _STATUSES.items() for word in words.split(", ")}
 _RELATIVE = word_set("factor relative multiplier efficiency performance faktor")
 _ON_LINE = word_set(
     "now current currently running initial initially last loaded mounted previous starting start present "
@@ -98,7 +114,7 @@ _OTHER_SPANS |= dict.fromkeys("wk wks weeks wochen".split(), "week") | {
 }
 _LIMITING = word_set(
     "oee efficiency status available availability shift shifts downtime maintenance max maximum priority "
-    "capacity before successor"
+    "capacity before successor prio urgent urgency rush hold blocked"
 )
 _PERIODS = {
     "hourly": "h",
@@ -129,7 +145,10 @@ _MEASURES = {
     (
         "pieces",
         1.0,
-    ): r"pcs?|pieces?|units?|parts?|items?|each|ea|stk|stuks|stuck|piezas|pezzi|pph|uph|ppm|upm",
+    ): (
+        r"pcs?|pieces?|units?|parts?|items?|each|ea|stk|stuks|stuck|piezas?|"
+        r"pezz[io]|pecas?|unidad(?:es)?|unites?|teile?|stuk|pph|uph|ppm|upm"
+    ),
     ("area", 0.0): r"area|flache|surface",
     ("volume", 0.0): r"volume|volumen",
     ("mass", 0.0): r"weight|mass|tonnage|gewicht|peso|poids",
@@ -165,6 +184,8 @@ def due(heading: str) -> int:
     ):
         return 0
     if words & _DUE:
+        if words == {"deadline"}:  # It says as much as the standard heading does.
+            return 3
         return 2 if words <= _DUE | _DELIVERY | _FILLERS | {"by", "start", "hard", "soft", "since"} else 1
     is_wanted = bool(words & _WANTED) and ("by" in words or bool(words & _DATES and "ready" not in words))
     return int((bool(words & _DELIVERY) or is_wanted) and words <= _DELIVERY | _WANTED | _FILLERS | {"by"})
@@ -252,7 +273,7 @@ def on_line(heading: str) -> int:
 def able(heading: str) -> int:
     words = set(vocabulary.words(heading))
     return 2 * bool(
-        words & _ABLE and words <= _ABLE | vocabulary.PRODUCT | word_set("it run runs to of produce list")
+        words & _ABLE and words <= _ABLE | vocabulary.PRODUCT | word_set("it run runs to of produce list ids")
     )
 
 
@@ -273,7 +294,15 @@ def speed(heading: str) -> Speed | None:
             and (words & _SPANS or _period(text))
         ):
             return Speed(measure(below), _period(text), is_inverse=True)
-    if words & {"cycle", "takt"} or {"unit", "time"} <= words:
+        is_per_thing = below.split()[:1] and not vocabulary.mentions(below, vocabulary.JOB | LINE | {"run"})
+        if (
+            not period
+            and is_per_thing
+            and cuts[-1][0] not in ("a", "an")
+            and vocabulary.mentions(above, _SPANS)
+        ):
+            return Speed(None, time_unit(heading), is_inverse=True)
+    if words & _CYCLE or (words & _EACH and words & _SPANS and not words & {"of", "units"}):
         return Speed(None, time_unit(heading), is_inverse=True)
     if words & _RELATIVE:
         return Speed(None, None, is_inverse=bool(words & _SPANS), is_relative=True)
@@ -292,7 +321,7 @@ def measure(heading: str) -> Measure | None:
 def time_unit(heading: str) -> str | None:
     """The unit of time that a heading names, which may be one that is not known, such as "week".
 
-    A lone letter counts only at the end, after another word.
+    A lone letter is no unit, unless it is in brackets or ends a heading such as "setup_s" or "time in h".
     """
     words = vocabulary.words(heading)
     if re.search(r"h+:mm", heading.lower()):
@@ -301,16 +330,46 @@ def time_unit(heading: str) -> str | None:
         unit
         for at, word in enumerate(words)
         if ((unit := cells.UNIT_NAMED.get(word)) in cells.SECONDS or (unit := _OTHER_SPANS.get(word)))
-        and (
-            len(word) > 1 or (0 < at == len(words) - 1 and word != "m" and heading.rstrip(')]"')[-1] == word)
-        )
+        and (len(word) > 1 or (0 < at == len(words) - 1 and _stands_as_a_unit(word, words[at - 1], heading)))
     ]
     return named[-1] if named else None
 
 
+def _stands_as_a_unit(letter: str, word_before: str, heading: str) -> bool:
+    """In "t_j" and "due_j" the letter is an index. In "Machine H" it is a name."""
+    if letter == "m" or heading.rstrip(')]"')[-1] != letter:
+        return False
+    is_bracketed = heading.rstrip('"')[-1] in ")]"
+    return is_bracketed or (letter != "j" and (word_before == "in" or len(word_before) > 2))
+
+
+def status(cell: str) -> str | None:
+    """ "done", "running", "frozen" or "open", if the cell says one of those."""
+    return _STATUS_OF.get(" ".join(vocabulary.words(cell)))
+
+
+def priority(heading: str) -> int:
+    named = word_set("priority prio prioritat priorite prioridad priorita prioridade prioriteit")
+    is_only = vocabulary.is_only(heading, named | vocabulary.JOB | word_set("class level code customer"))
+    return 2 if is_only and vocabulary.mentions(heading, named) else 0
+
+
+def setup(heading: str) -> int:
+    """A time for changing over to the row's order, product or line."""
+    words = set(vocabulary.words(heading))
+    named = CHANGEOVERS - word_set("set matrix cleaning change changes") | word_set(
+        "preparacion preparacao reglage"
+    )
+    others = _UNIT_WORDS | vocabulary.JOB | word_set("set up change over duration de standard std per")
+    is_named = bool(words & named) or {"set", "up"} <= words or {"change", "over"} <= words
+    return 2 if is_named and words <= named | others else 0
+
+
 def may_limit(heading: str) -> bool:
     """Whether a column that was not used sounds as if it should change the plan."""
-    return vocabulary.mentions(heading.replace("OEE", "oee"), _LIMITING | EQUIPMENT | CHANGEOVERS - {"set"})
+    return vocabulary.mentions(
+        heading.replace("OEE", "oee"), _LIMITING | _AFTER | EQUIPMENT | CHANGEOVERS - {"set"}
+    )
 
 
 def unable(heading: str) -> int:

@@ -32,6 +32,8 @@ class LocatedTable:
     """By job, the refusal of a formula on the diagonal that has no result, should that cell be needed."""
     aliases: list[list[str]] = field(default_factory=list)
     """Other ways in which a square table names its jobs, such as a column of codes."""
+    corner: str = ""
+    """The text in a square table's corner, which may say what its labels are."""
 
     listing: Listing | None = None
     name_column: int | None = None

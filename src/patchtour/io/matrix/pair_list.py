@@ -110,7 +110,9 @@ def table(listing: Listing, columns: list[int], options: Options) -> LocatedTabl
     paired = np.array([bool(a and b) for a, b in zip(grid.column(origin), grid.column(target), strict=True)])
     priced = grid.scan_column(cost).kinds != cells.TEXT
     listing.keep((paired & priced)[listing.rows], origin, lambda row: bool(row[cost] or row[target]))
-    listing.account_for_others(columns)
+    listing.read_as(
+        {origin: "the product before", target: "the product after", cost: "the changeover"}, options
+    )
     names, before, after = _jobs(listing, origin, target)
     block = units.block(listing, [cost], ())
     kinds = block.scan.kinds

@@ -68,6 +68,7 @@ def table(listing: Listing, among: list[int], options: Options) -> LocatedTable 
     refuse_too_many(len(listing.rows), grid.where, matrix=True)
     block = listing.block(columns)
     points = listing.numbers(block, options).astype(np.float64)
+    listing.claim("a coordinate", *columns, by_option=bool(options.columns))
     block.refuse(abs(points) > ([90, 360] if on_earth else 1e100), "is out of range for this coordinate.")
     ignored = [
         column for column in listing.used if column not in (*columns, name) and listing.holds_numbers(column)

@@ -69,7 +69,14 @@ def rules(grid: Grid, options: Options) -> tuple[list[Rule], str | None, list[st
         lambda row: bool(row[origin] or row[target] or row[costs[0]]),
         lambda _: True,
     )
-    listing.account_for_others([attribute, origin, target, *costs, *rates])
+    roles = {
+        attribute: "the attribute",
+        origin: "the value before",
+        target: "the value after",
+        costs[0]: "the cost",
+    }
+    listing.read_as(roles | dict.fromkeys(rates, "the cost per unit"), options)
+    listing.ledger.summary = f"{len(listing.rows):,} rules"
     for column in others:
         if (
             vocabulary.is_only(titles[column], vocabulary.GROUP)

@@ -43,6 +43,7 @@ def named(grid: Grid, corner: Corner, options: Options) -> LocatedTable:
             *([titles[c] for c in pairs.values()] for titles in map(grid.row, range(min(pairs))[-5:])),
         ]
         _prefer_words(located)
+        located.corner = grid.cell(corner.row, corner.column)
     transposed = options.rows is None and direction_captions.is_transposed(
         grid, corner.row, corner.column, jobs
     )

@@ -14,10 +14,11 @@ from patchtour.io.options import Options
 from patchtour.io.problems import building
 from patchtour.model import Changeovers, InputError, containers
 from patchtour.model.errors import suggestion
-from patchtour.model.numbers import MAX_MATRIX_JOBS, Array, Ints
+from patchtour.model.numbers import MAX_MATRIX_JOBS, Array, Ints, distinct
 from patchtour.model.rules import Attribute
 
 _MOST_COMPARED = 100
+_MOST_SPARES = 400
 
 
 @dataclass(eq=False)
@@ -33,6 +34,13 @@ class ProductTable:
     source: dict[str, Any]
     initial: Array | None = None
     attributes: tuple[Attribute, ...] = field(default=())
+    advice: str = ""
+    """How to give a product that the table lacks, if it is more than a matter of spelling."""
+
+    def refusal(self, place: str, product: str, orders: Orders) -> InputError:
+        """For a product on a line that the table lacks."""
+        hint = self.advice or suggestion(product, orders.known.names[:MAX_MATRIX_JOBS])
+        return InputError(f"{place}: {orders.known.where} has no product {quoted(product)}.{hint}")
 
 
 def from_table(
@@ -62,8 +70,9 @@ def from_table(
         known.include([name for name in on_lines if known.find(name) is None])
         table = _widened(table, known.names)
     present = [row for name in on_lines if (row := known.find(name)) is not None]
+    spares = _spares(table, len(known.names), families) if options.keeps_spares else []
     products, rows = np.unique(
-        np.append(orders.products, np.array(present, dtype=np.int64)), return_inverse=True
+        np.append(orders.products, np.array(present + spares, dtype=np.int64)), return_inverse=True
     )
     counts = np.bincount(rows[: len(orders.products)], used, len(products))
     lines = products if families is None else np.array([families[product] for product in products])
@@ -94,9 +103,19 @@ def from_table(
         rows[: len(orders.products)],
         lambda name: row_of.get(known.find(name)),
         table.notices,
-        table.source,
+        table.source | {"table_rows": tuple(known.names[product] for product in products.tolist())},
         initial,
     )
+
+
+def _spares(table: LocatedTable, count: int, families: Sequence[int | None] | None) -> list[int]:
+    """The products whose every changeover is known, if they are few enough to be listed."""
+    if count > _MOST_SPARES:
+        return []
+    is_blank = (table.values != table.values) & ~np.eye(len(table.values), dtype=bool)
+    is_whole = ~is_blank.any(axis=0) & ~is_blank.any(axis=1)
+    rows = range(count) if families is None else families
+    return [product for product, row in enumerate(rows) if row is not None and is_whole[row]]
 
 
 def _widened(table: LocatedTable, names: list[str]) -> LocatedTable:
@@ -129,8 +148,7 @@ def changeovers(
         raise InputError(f"--first: {orders.where} has no order for {quoted(first_on_line)}.")
     if (on_line := now or first_on_line) is not None:
         if (row := table.row_of(on_line)) is None:
-            hint = suggestion(on_line, orders.known.names[:MAX_MATRIX_JOBS])
-            raise InputError(f"--now: {orders.known.where} has no product {quoted(on_line)}.{hint}")
+            raise table.refusal("--now", on_line, orders)
         initial, product = table.costs[row], orders.known.find(on_line)
         source["on_line"] = on_line if product is None else orders.known.names[product]
         source["on_line_row"] = row
@@ -190,3 +208,17 @@ def _same_product(table: LocatedTable, costs: Array, repeated: Array, options: O
                 f"is {reading} between two {pair}. If that is wrong, give --diagonal {other}."
             )
     return np.where(real, costs.diagonal(), 0)
+
+
+def free_changeovers(products: Sequence[str] | None, *tables: Changeovers, column: str | None) -> str | None:
+    """The warning for orders of several products, between which no changeover costs anything."""
+    for table in tables:
+        rows = distinct(table._rows(np.arange(len(table))))
+        if table._matrix[rows[0], rows].any() or table._matrix[np.ix_(rows, rows)].any():
+            return None
+    if not tables or max(len(set(products or ())), len(rows)) < 2:
+        return None
+    return (
+        "No changeover between these orders costs anything, so any order of them is as good. "
+        f"Check {column or 'the changeovers'}."
+    )

@@ -42,12 +42,12 @@ def catalogue_in(grid: Grid, rules: Sequence[Rule]) -> Catalogue:
 def orders_in(grid: Grid, rules: Sequence[Rule], catalogue: Catalogue | None, options: Options) -> Orders:
     listing, attributes = _listing(grid, rules)
     if catalogue is not None:
-        return order_lists.in_grid(grid, catalogue.products, options.by)
+        return order_lists.in_grid(grid, catalogue.products, options)
     if not attributes:
         raise Unrecognised(
             f"{_unknown(rules, listing)} If the attributes are in a list of products, give --catalogue."
         )
-    return order_lists.with_attributes(listing, attributes, options.by)
+    return order_lists.with_attributes(listing, attributes, options)
 
 
 def _unknown(rules: Sequence[Rule], listing: Listing) -> str:
@@ -74,11 +74,14 @@ def from_rules(
     products = np.append(
         orders.products, np.array([orders.known.find(name) for name in extra], dtype=np.int64)
     )
+    done = {} if catalogue is not None else _done_rows(orders, on_lines)
+    extra += done
     columns: dict[str, list[Any]] = {}
     for name in grouped:
         cells = np.full(len(products), "", dtype=object)
         if catalogue is not None and (column := _column(catalogue.listing, name)) is not None:
             cells = np.array(values_of(catalogue.listing, column, options), dtype=object)[products]
+            catalogue.listing.claim("an attribute", column)
         if (column := _column(orders.listing, name)) is not None:
             own = np.array(values_of(orders.listing, column, options), dtype=object)
             if (differs := (own != "") & (cells[: len(own)] != "") & (own != cells[: len(own)])).any():
@@ -87,7 +90,11 @@ def from_rules(
                     f"{place_of_one} differs from the catalogue. The order's own value counts."
                 )
             cells[: len(own)] = np.where(own == "", cells[: len(own)], own)
+            if not orders.listing.is_claimed(column):
+                orders.listing.claim("an attribute", column)
         columns[name] = cells.tolist()
+        if done and column is not None:
+            columns[name] += values_of(orders.listing.of_rows(list(done.values())), column, options)
 
     def place(name: str, item: int) -> str:
         if catalogue is not None and (column := _column(catalogue.listing, name)) is not None:
@@ -111,7 +118,31 @@ def from_rules(
             [str(cell) for cell in next(iter(columns.values()))] if len(columns) == 1 else [],
         )
 
-    return ProductTable(table.costs, rows, row_of, list(table.notices), {}, attributes=table.attributes)
+    advice = ""
+    if catalogue is None:
+        advice = (
+            " Only the orders give attributes here. "
+            "Add an order of that product whose Status is Done, or list "
+            "its attributes in a --catalogue."
+        )
+    return ProductTable(
+        table.costs, rows, row_of, list(table.notices), {}, attributes=table.attributes, advice=advice
+    )
+
+
+def _done_rows(orders: Orders, on_lines: Sequence[str]) -> dict[str, int]:
+    """For each product on a line that no open order has, the row of the last done order that is of it."""
+    listing = orders.listing
+    found: dict[str, int] = {}
+    for column in orders.product_column, orders.name_column:
+        if column is not None and len(listing.done_rows):
+            keys = list(map(labels.key, listing.grid.column(column, listing.done_rows)))
+            rows = dict(zip(keys, listing.done_rows.tolist(), strict=True))
+            wanted = (
+                name for name in on_lines if orders.known.find(name) is None and labels.key(name) in rows
+            )
+            found |= {name: rows[labels.key(name)] for name in wanted}
+    return found
 
 
 def _column(listing: Listing, name: str) -> int | None:
@@ -126,7 +157,7 @@ def _column(listing: Listing, name: str) -> int | None:
 
 def _row_by_orders(name: str, orders: Orders, rows: Any, only_attribute: list[str]) -> int | None:
     """Without a catalogue, only the orders tell what a product is like. It may be named by one of them."""
-    if (product := orders.known.find(name)) is not None:
+    if (product := orders.known.find(name)) is not None and (orders.products == product).any():
         own = np.unique(rows[orders.products == product])
         if len(own) > 1:
             raise InputError(

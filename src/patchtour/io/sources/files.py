@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import IO, Any
 
 from patchtour.io import limits
+from patchtour.io.option_values import is_frame
 from patchtour.io.options import File
 from patchtour.io.sources import npy
 from patchtour.model import InputError
@@ -19,20 +20,26 @@ _LARGE = 1 << 26
 
 def title(file: File) -> str:
     """The file as messages name it."""
-    if hasattr(file, "read"):
+    if hasattr(file, "read") and not is_frame(file):
         name = getattr(file, "name", None)
         return PurePath(name).name if isinstance(name, str) and name else "the input"
+    if is_frame(file):
+        return "the DataFrame"
     if not isinstance(file, str | os.PathLike):
-        raise InputError(f"The file must be a path or an open file; found a {type(file).__name__}.")
+        raise InputError(
+            f"The file must be a path, an open file or a DataFrame; found a {type(file).__name__}."
+        )
     return "standard input" if file == "-" else PurePath(file).name or os.fspath(file)
 
 
 def stem(file: File) -> str:
-    name = {"standard input": "stdin", "the input": "input"}.get(title(file), title(file))
+    name = {"standard input": "stdin", "the input": "input", "the DataFrame": "input"}.get(
+        title(file), title(file)
+    )
     return PurePath(name.removesuffix(".gz")).stem
 
 
-def load(path: File) -> bytes:
+def load(path: Any) -> bytes:
     where = title(path)
     try:
         if not isinstance(path, str | os.PathLike):

@@ -1,13 +1,14 @@
 """Typed cells: what every source of a table is turned into, before anything is known of its layout."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from patchtour.io.messages import Empty
+from patchtour.io.sources.ledger import Ledger
 from patchtour.model import InputError
 from patchtour.model.numbers import Array, Ints
 
@@ -18,6 +19,7 @@ HEAD = 100
 GENERAL = "General"
 """The display format of a cell that has none."""
 
+_HEADING_ROWS = 12
 _EMPTY = GAP + " \t\n\xa0"
 _MAX_PADDING = 20_000_000
 
@@ -79,6 +81,7 @@ class Sheet:
     ) -> None:
         self.where, self.separator, self.store = where, separator, store
         self.notices: list[str] = []
+        self.ledger = Ledger()
         filled = bytes(map(bool, map(str.strip, lines, repeat(_EMPTY))))
         if not any(filled):
             raise Empty(f"{where} is empty.")
@@ -127,6 +130,18 @@ class Sheet:
             return None
         return np.asarray(getattr(self.store, field)[self.entries[index]])
 
+    def rename(self, is_meant: Callable[[str], bool], heading: str) -> bool:
+        """Replace the first cell near the top that is meant. Returns whether there is one."""
+        for row, line in enumerate(self.lines[:_HEADING_ROWS]):
+            titles = line.split(GAP)
+            for column, title in enumerate(titles):
+                if is_meant(title):
+                    self.ledger.renamed[int(self.columns[column])] = title.strip()
+                    titles[column] = heading
+                    self.lines[row] = GAP.join(titles)
+                    return True
+        return False
+
     def part(self, rows: Sequence[int], columns: Sequence[int], erased: Array | None = None) -> "Sheet":
         """These rows and columns as a sheet of their own, less any `erased` cells. All keep their places."""
         picked = [self.lines[row].split(GAP) for row in rows]
@@ -145,7 +160,7 @@ class Sheet:
             store=self.store,
             entries=entries,
         )
-        part.notices = self.notices
+        part.notices, part.ledger = self.notices, self.ledger
         return part
 
 

@@ -66,6 +66,13 @@ def as_sheet(data: Any, where: str) -> Sheet | None:
     ):
         titles = list({title: None for row in [data, *data.values()] for title in row})
         refuse_too_many(len(titles), where, matrix=True)
+        targets = list({title: None for row in data.values() for title in row})
+        if data.keys().isdisjoint(targets):
+            # The keys of the two levels are spelt differently. They are matched as a table's labels are.
+            cells = ([name, *(row.get(title) for title in targets)] for name, row in data.items())
+            return Sheet.of_values(
+                [["", *targets], *(["X" if each is None else each for each in row] for row in cells)], where
+            )
         barred = {
             name: dict.fromkeys(titles, "X") | {k: v for k, v in data.get(name, {}).items() if v is not None}
             for name in titles

@@ -56,7 +56,7 @@ class BadPlan(InputError):
 
 
 def result(problem: Problem | Workload, solution: Solution) -> dict[str, Any]:
-    """What `--json` prints. JSON has no infinities, so a bound that is not finite is null."""
+    """The claims of a plan. JSON has no infinities, so a bound that is not finite is null."""
     fields = {
         "name": problem.source.name,
         "status": solution.status.value,
@@ -88,8 +88,11 @@ def _line(workload: Workload, schedule: Schedule, number: int) -> dict[str, Any]
     return fields
 
 
-def dumps(problem: Problem | Workload, solution: Solution, folder: Path) -> str:
-    """The plan for a file in `folder`. Other files are named from there, so that all can move together."""
+def dumps(problem: Problem | Workload, solution: Solution, printed: dict[str, Any], folder: Path) -> str:
+    """The plan for a file in `folder`, with all that `--json` has printed.
+
+    Other files are named from there, so that all can move together.
+    """
     options = dict(problem.source.options)
     for name in FILE_OPTIONS:
         if isinstance(options.get(name), str) and options[name] != "-":
@@ -99,7 +102,7 @@ def dumps(problem: Problem | Workload, solution: Solution, folder: Path) -> str:
                 ).as_posix()
     plan = {
         "format": FORMAT,
-        **result(problem, solution),
+        **printed,
         "options": options,
         "fingerprint": fingerprint(problem, problem.names),
         "certificate": solution.certificate and solution.certificate.to_json(),
@@ -151,6 +154,11 @@ class SavedPlan:
             {},
             *(each for each in former if self.fields["format"] == 1 and not each.keys() & self.options),
         ]
+
+    @property
+    def is_former(self) -> bool:
+        """Whether it was saved by a release that read fewer of a workbook's columns and sheets."""
+        return bool(self.fields["format"] < FORMAT)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -205,6 +213,10 @@ class SavedPlan:
             raise BadPlan('The plan\'s "lines" must each have a name and a list of jobs.')
         return [(line["name"], line["jobs"]) for line in lines]
 
+    def of_lines(self, name: str) -> list[Any]:
+        """The lists of this name that its lines have, joined."""
+        return [each for line in self.fields["lines"] for each in _listed(line, name)]
+
     def _schedule(self, problem: Problem | Workload, names: Sequence[str]) -> Schedule | None:
         """The figures are the plan's own, for the checker to test. Only the times are worked out."""
         if not isinstance(problem, Workload) or self.fields.get("lines") is None:
@@ -218,8 +230,7 @@ class SavedPlan:
                 raise BadPlan(f'The plan\'s "{name}" must be a number.')
         orders = [_indices(names, jobs) for _, jobs in self.lines]
         cleaned = np.zeros(len(problem), dtype=bool)
-        for line in self.fields["lines"]:
-            cleaned[_indices(names, _listed(line, "cleaned"))] = True
+        cleaned[_indices(names, self.of_lines("cleaned"))] = True
         try:
             stated |= {"cleaned": cleaned, **self._starts_of_stops(problem, orders)}
             timed = problem.schedule(orders, cleaned=cleaned, changeover_start=stated.get("changeover_start"))

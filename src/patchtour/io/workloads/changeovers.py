@@ -18,8 +18,7 @@ from patchtour.io.workloads.lines import LineList
 from patchtour.io.workloads.tables import LineTable
 from patchtour.io.workloads.times import NAMES, TimeReader
 from patchtour.model import Changeovers, InputError
-from patchtour.model.errors import suggestion
-from patchtour.model.numbers import MAX_MATRIX_JOBS, Array
+from patchtour.model.numbers import Array
 from patchtour.model.source import LineSource
 
 
@@ -121,10 +120,7 @@ def of_products(
     ) -> tuple[Changeovers, dict[str, Any]]:
         name = on_line and on_line[0]
         if on_line is not None and table.row_of(on_line[0]) is None:
-            raise InputError(
-                f"{on_line[1]}: {orders.known.where} has no product {quoted(on_line[0])}."
-                + suggestion(on_line[0], orders.known.names[:MAX_MATRIX_JOBS])
-            )
+            raise table.refusal(on_line[1], on_line[0], orders)
         if (id(table), name) not in made:
             converted = _in_unit(table, clock, is_timed) if is_time else table
             made[id(table), name] = by_products.changeovers(orders, converted, options, name)

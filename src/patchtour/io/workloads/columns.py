@@ -1,15 +1,16 @@
-"""The columns of a sheet of orders or lines, each claimed for one role, and the notice that says so."""
+"""The columns of a sheet of orders or lines, each claimed for one role."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from patchtour.io import cells
 from patchtour.io.cells.quantities import Block
-from patchtour.io.layout import labels, planning_words, vocabulary
+from patchtour.io.layout import labels, standard_headings, vocabulary
 from patchtour.io.layout.listing import Listing
-from patchtour.io.messages import quoted, some
-from patchtour.io.options import Options
+from patchtour.io.layout.standard_headings import Heading
+from patchtour.io.options import Options, flag
 from patchtour.model import InputError
 from patchtour.model.numbers import Array
 
@@ -19,16 +20,24 @@ _TICKS = frozenset("x ✓ ✔ ok".split())
 class ColumnRoles:
     def __init__(self, listing: Listing, options: Options) -> None:
         self.listing, self.options, self.where = listing, options, listing.grid.where
-        self._roles: dict[tuple[int, ...], str] = {}
+        self._by_option: set[int] = set()
 
     @property
     def free(self) -> list[int]:
-        taken = {column for columns in self._roles for column in columns}
-        return [column for column in self.listing.used if column not in taken]
+        """In the standard layout, a column with a heading of the user's own is never given a role."""
+        listing = self.listing
+        unclaimed = [column for column in listing.used if not listing.is_claimed(column)]
+        if not listing.ledger.is_standard:
+            return unclaimed
+        return [
+            c
+            for c in unclaimed
+            if standard_headings.is_standard(listing.headings[c]) or listing.is_renamed(c)
+        ]
 
-    def claim(self, role: str, *columns: int | None) -> None:
-        if columns := tuple(column for column in columns if column is not None):
-            self._roles[columns] = role
+    def claim(self, role: str, *columns: int | None, **how: Any) -> None:
+        """`how` is as for `Listing.claim`."""
+        self.listing.claim(role, *columns, by_option=not self._by_option.isdisjoint(columns), **how)
 
     def is_off(self, option: str) -> bool:
         """Whether the option says that there is no such column."""
@@ -39,28 +48,48 @@ class ColumnRoles:
         """The column that an option names. It is claimed at once, so that no other role is guessed for it."""
         if (wanted := getattr(self.options, option)) is None or self.is_off(option):
             return None
-        self.claim(option, column := self.listing.find(wanted, f"--{option}"))
+        return self.reserve(self.listing.find(wanted, flag(option)))
+
+    def reserve(self, column: int) -> int:
+        self._by_option.add(column)
+        self.claim("what an option names", column)
         return column
 
-    def best(self, test: Callable[[str], int]) -> list[int]:
-        """The free columns that hold something, and whose headings pass the test best."""
-        marks = {c: mark for c in self.free if (mark := test(self.listing.headings[c])) and self.is_filled(c)}
+    def best(self, test: Callable[[str], int] | None, standard: Heading | None = None) -> list[int]:
+        """The free columns that hold something, and have the best evidence for a role.
+
+        A heading that the user has set counts most, then the standard one, and then those that pass the test.
+        """
+        listing, marks = self.listing, {}
+        for column in self.free:
+            heading = listing.headings[column]
+            mark = test(heading) if test else 0
+            if standard is not None and standard.matches(heading):
+                mark = max(mark, 0 if listing.ledger.is_former else 3)
+            elif listing.ledger.is_standard and not listing.is_renamed(column):
+                mark = 0
+            if mark and self.is_filled(column):
+                marks[column] = listing.is_renamed(column), min(mark, 2) if listing.ledger.is_former else mark
         return [column for column, mark in marks.items() if mark == max(marks.values())]
+
+    def headed(self, standard: Heading, role: str, test: Callable[[str], int] | None = None) -> int | None:
+        """The column for a role that the release of plan format 2 did not know."""
+        return None if self.listing.ledger.is_former else self.only(self.best(test, standard), role)
 
     def only(self, columns: Sequence[int], role: str, option: str | None = None) -> int | None:
         if len(columns) > 1:
             raise InputError(
                 f"{self.where}: columns {self.listing.titles(columns)} could each be {role}. "
-                + (f"Give --{option} COLUMN." if option else "Keep one of them.")
+                + (f"Give --{option} COLUMN." if option else "Name the others in --ignore.")
             )
         self.claim(role, *columns)
         return columns[0] if columns else None
 
-    def find(self, option: str, test: Callable[[str], int], role: str) -> int | None:
+    def find(self, option: str, test: Callable[[str], int], role: str, standard: Heading) -> int | None:
         if getattr(self.options, option) is not None:
             self.claim(role, column := self.named(option))
             return column
-        return self.only(self.best(test), role, option)
+        return self.only(self.best(test, standard), role, option)
 
     def heading(self, column: int) -> str:
         """With any unit that stands below it, in a row that is no record."""
@@ -98,14 +127,9 @@ class ColumnRoles:
             meaning |= {text: 1 for text in distinct if text.lower() in _TICKS}
         return None if None in meaning.values() else np.vectorize(meaning.get, otypes=[bool])(texts)
 
-    def explain(self, subject: str) -> None:
-        listing = self.listing
-        parts = [f"{listing.titles(columns)} as {role}" for columns, role in sorted(self._roles.items())]
-        unused = [c for c in self.free if listing.headings[c] and self.is_filled(c)]
-        others = f" Not used: {some([quoted(listing.headings[c]) for c in unused], most=12)}." * bool(unused)
-        listing.grid.notice(f"{subject}. Read {'; '.join(parts)}.{others}")
-        if limiting := [column for column in unused if planning_words.may_limit(listing.headings[column])]:
-            listing.grid.notice(f"the plan takes no account of {listing.titles(limiting)}.")
+    def finish(self, summary: str) -> None:
+        self.listing.ledger.summary = summary
+        self.listing.account(is_schedule=True)
 
     @property
     def _keys(self) -> list[str]:

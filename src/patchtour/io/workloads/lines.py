@@ -10,6 +10,7 @@ from patchtour.io.cells.grid import Grid
 from patchtour.io.jobs.orders import Products
 from patchtour.io.layout import header_row, labels, planning_words, vocabulary
 from patchtour.io.layout.listing import Listing
+from patchtour.io.layout.standard_headings import CAN_MAKE, LINE, NOW_RUNNING
 from patchtour.io.messages import quoted
 from patchtour.io.options import Options
 from patchtour.io.workloads import speeds
@@ -18,7 +19,7 @@ from patchtour.io.workloads.speeds import Speeds
 from patchtour.model import InputError
 from patchtour.model.errors import suggestion
 from patchtour.model.labels import factorised
-from patchtour.model.numbers import Array
+from patchtour.model.numbers import Array, Ints
 
 ANY = frozenset(["", "*", "-", "any", "all", "alle", "either", "both", "default"])
 _NOTHING = frozenset(["", "-", "none", "empty", "clean", "idle", "nothing", "n/a", "leer", "keine"])
@@ -34,6 +35,9 @@ class LineList:
     able: Array | None = None
     """Products by lines."""
     speeds: Speeds | None = None
+    roles: ColumnRoles | None = None
+    line_of_row: Ints | None = None
+    """Where a table lists them: its columns, and the line that each of its rows is about."""
 
     def __post_init__(self) -> None:
         self._index = labels.LabelIndex(self.names)
@@ -92,11 +96,16 @@ def listing_of(grid: Grid) -> tuple[Listing, int]:
         ),
         None,
     )
+    if grid.sheet.ledger.is_standard:
+        header = next((at for at, row in enumerate(grid.head) if any(map(LINE.matches, row))), header)
     is_bare = header is None and grid.width == 1 and not vocabulary.is_only(grid.cell(0, 0), vocabulary.NAME)
     listing = Listing(
         grid, None if is_bare else header_row.likeliest_among_text(grid) if header is None else header
     )
-    marks = [planning_words.line(listing.headings[column]) for column in listing.used]
+    marks = [
+        (LINE.matches(title), planning_words.line(title))
+        for title in map(listing.headings.__getitem__, listing.used)
+    ]
     column = listing.used[marks.index(max(marks))]
     named = np.array(list(map(bool, listing.texts(column))), dtype=bool)
     filled = np.array([sum(map(bool, grid.row(row))) for row in listing.rows.tolist()])
@@ -112,7 +121,6 @@ def listing_of(grid: Grid) -> tuple[Listing, int]:
     listing.keep(
         named & (filled >= min(2, filled.max(initial=0))), column, lambda row: sum(map(bool, row)) > 1
     )
-    listing.withdraw_groups(column)
     listing.refuse_faults(column)
     return listing, column
 
@@ -127,8 +135,11 @@ def read_lines(
     names, line_of_row = factorised(texts)
     lines, roles = LineList(names, listing.grid.where), ColumnRoles(listing, options)
     roles.claim("the name", column)
+    lines.roles, lines.line_of_row = roles, line_of_row
     lines.now = [None] * len(names)
-    if (now := roles.only(roles.best(planning_words.on_line), "the product now on it")) is not None:
+    if (
+        now := roles.only(roles.best(planning_words.on_line, NOW_RUNNING), "the product now on it")
+    ) is not None:
         listing.refuse_faults(now)
         for at, product in enumerate(listing.texts(now)):
             earlier = lines.now[line_of_row[at]]
@@ -144,7 +155,6 @@ def read_lines(
             for each in lines.now
         ]
         _read_products(roles, lines, line_of_row, column, known)
-        roles.explain(f"{len(names)} line{'s' * (len(names) > 1)}")
 
     return lines, finish
 
@@ -155,9 +165,16 @@ def _read_products(
     """A line may list its products in a cell, have a column for each, or have a row for each."""
     listing, shape = roles.listing, (len(known.names), len(lines.names))
     headed = {c: product for c in roles.free if (product := known.find(listing.headings[c])) is not None}
-    column = roles.only(
-        [c for c in roles.best(_names_products) if c not in headed], "the products that it can make"
-    )
+    if listing.ledger.is_standard:
+        headed = {}
+    flags = [c for c in roles.free if planning_words.able(listing.headings[c]) and _is_flag(roles, c, known)]
+    roles.claim("whether it can make the product", *flags)
+    candidates = [c for c in roles.best(_names_products, CAN_MAKE) if c not in headed]
+    column = roles.only(candidates, "the products that it can make")
+    if column is None and len(listing.rows) > len(lines.names):
+        by_values = [c for c in roles.free if None not in map(known.find, listing.texts(c))]
+        column = roles.only(by_values, "the products that it can make")
+        roles.claim("the products that it can make", column, by_values=True)
     covered = np.ones((len(known.names), len(listing.rows)), dtype=bool)
     for at, cell in enumerate([] if column is None else listing.texts(column)):
         assert column is not None
@@ -171,6 +188,8 @@ def _read_products(
         for at, cell in enumerate(listing.texts(barred)):
             if known.find(cell) is not None or cell.lower() not in _NOTHING:
                 covered[_products(listing.place(at, barred), cell, known), at] = False
+    if flags and (ticks := roles.ticks(flags)) is not None:
+        covered &= ticks.all(axis=1)
     if headed and (ticks := roles.ticks(list(headed))) is not None:
         roles.claim("whether it can make each product", *headed)
         covered[list(headed.values())] &= ticks.T
@@ -192,7 +211,17 @@ def _read_products(
 
 
 def _names_products(heading: str) -> int:
-    return planning_words.able(heading) or vocabulary.is_only(heading, vocabulary.PRODUCT - {"type"})
+    products = vocabulary.PRODUCT - {"type"}
+    is_named = vocabulary.mentions(heading, products) and vocabulary.is_only(
+        heading, products | vocabulary.NAME | {"code"}
+    )
+    return planning_words.able(heading) or is_named
+
+
+def _is_flag(roles: ColumnRoles, column: int, known: Products) -> bool:
+    """Whether it says yes or no of each row, as in a table with a row for each line and product."""
+    names_products = all(known.find(cell) is not None for cell in roles.listing.sample(column))
+    return not names_products and roles.is_filled(column) and roles.ticks([column]) is not None
 
 
 def _products(place: str, cell: str, known: Products) -> list[int]:

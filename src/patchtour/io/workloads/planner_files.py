@@ -2,32 +2,39 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from patchtour.io.accounting import source_of
 from patchtour.io.documents import Document
 from patchtour.io.jobs import furnace_jobs
 from patchtour.io.jobs.orders import Orders, Products, name_products
-from patchtour.io.layout import labels, planning_words
+from patchtour.io.layout import planning_words, standard_headings
 from patchtour.io.locating import read_rates
 from patchtour.io.messages import Unrecognised, quoted, some
 from patchtour.io.options import Options
 from patchtour.io.order_files import OrdersByTable, orders_by_rules
 from patchtour.io.problems import building
-from patchtour.io.workloads import changeovers, runs, sheets, tables
+from patchtour.io.problems.products import ProductTable
+from patchtour.io.standard_layout import sheets as standard_sheets
+from patchtour.io.week.data import Week
+from patchtour.io.workloads import changeovers, line_terms, progress, runs, setups, sheets, tables
 from patchtour.io.workloads.changeovers import LineChangeovers
 from patchtour.io.workloads.lines import LineList, read_lines
 from patchtour.io.workloads.order_columns import OrderColumns
+from patchtour.io.workloads.product_sheets import ProductSheets
 from patchtour.io.workloads.tables import LineTables
 from patchtour.io.workloads.times import TimeReader
-from patchtour.model import InputError, Line
+from patchtour.model import InputError
 from patchtour.model.numbers import Array
 from patchtour.model.source import LineSource
 
 _FURNACE = "heating", "cooling", "rates", "initial", "final"
-Builder = Callable[[LineList, Array, bool], tuple[LineChangeovers, Array]]
-"""From the lines, the run times and whether there are any: the changeovers, and the run times again."""
+Builder = Callable[[OrderColumns, LineList, Array], tuple[LineChangeovers, Array]]
+"""Makes the changeovers, once the lines and the run times are known. It returns the run times again, less
+those of any product that a line's table lacks."""
 
 
 class PlannerFiles:
@@ -38,52 +45,79 @@ class PlannerFiles:
         self._tables = LineTables([])
         self._path: Any = document.path
 
-    def read(self) -> tuple[dict[str, Any], list[str], dict[str, Any]]:
-        """The arguments of the `Workload`, the notices, and the fields of its `Source`."""
+    def read(self, name: str) -> Week:
         document, options, clock = self._document, self._options, self._clock
         listed = sheets.lines_of(document, options)
         self._lines, finish_lines = read_lines(*listed, options) if listed else (None, None)
+        terms = self._lines and line_terms.week_lines(self._lines, clock, options)
+        held = line_terms.period_sheets(document)
         orders, build = self._orders()
         if finish_lines is not None:
             finish_lines(orders.known)
+
         columns = OrderColumns(orders, options, clock, self._lines)
-        columns.roles.claim("the temperatures", *orders.listing.read_columns)
         lines = columns.lines(self._lines_of_tables())
         if len(lines.names) > 1:
             options.refuse(f"a schedule of {len(lines.names)} lines", "first", "last")
-        run = columns.run_times(lines, lambda: sheets.product_speeds(document, orders, lines, options))
-        columns.refuse_unmade(run, lines)
-        timing = columns.timing(len(lines.names))
-        found, run = build(lines, run, columns.has_runs)
-        columns.refuse_unmade(run, lines)
-        for attribute in getattr(found.costs[0], "attributes", ()):
-            column = labels.LabelIndex(orders.listing.headings).find(attribute.name)
-            columns.roles.claim("an attribute", column if column in columns.roles.free else None)
-        columns.roles.explain(f"{len(run):,} order{'s' * (len(run) > 1)}")
-        notices = [*orders.listing.grid.notices, *(listed[0].grid.notices if listed else ()), *found.notices]
-        if unread := [quoted(name) for name in document.unread if document.grid(name)]:
-            notices.append(
-                f"{document.where}: not read: sheet{'s' * (len(unread) > 1)} {some(unread)}."
-                + sheets.advice(document)
+        fields = self._of_orders(orders, columns, lines)
+        found, usable = build(columns, lines, _only_where(fields["kept_to"], fields["run"]))
+        columns.refuse_unmade(usable, lines)
+        if (lacks := (usable == np.inf) & (fields["run"] < np.inf)).any():
+            # A line's own table says nothing of an order that is kept off it, so the line cannot time that.
+            is_lacking = (
+                lacks if fields["kept_to"] is None or self._tables.by_line else lacks & fields["kept_to"]
             )
-        source = {name: value for name, value in found.source.items() if not name.startswith("on_line")}
-        source |= {
-            "lines": tuple(found.lines),
-            "calendar": clock.calendar,
-            "time_unit": clock.unit if columns.has_runs else source.get("unit"),
-        }
-        times = found.times if any(found.times) else None
-        return (
-            {
-                "changeovers": found.costs,
-                "run": run,
-                "times": times,
-                "lines": [Line(name) for name in lines.names],
-                **timing,
-            },
-            [*notices, *clock.notice()],
-            source,
+            fields["run"] = np.where(is_lacking, np.inf, fields["run"])
+        clock.refuse_speeds_without_unit()
+        for field, title in (
+            ("downtime", standard_headings.DOWNTIME),
+            ("overtime", standard_headings.OVERTIME),
+        ):
+            fields[field] = [
+                each for grid in held[title] for each in line_terms.periods(grid, document, lines, clock)
+            ]
+        if (pairs := standard_sheets.precedences(document, orders)) is not None:
+            fields["precedences"] = np.vstack([fields.get("precedences", pairs[:0]), pairs])
+
+        count = len(orders.products)
+        columns.roles.finish(f"{count:,} order{'' if count == 1 else 's'}")
+        if lines.roles is not None:
+            lines.roles.finish(f"{len(lines.names)} line{'' if len(lines.names) == 1 else 's'}")
+        notices = [*orders.listing.grid.notices, *(listed[0].grid.notices if listed else ()), *found.notices]
+        source = {key: value for key, value in found.source.items() if not key.startswith("on_line")}
+        time_unit = clock.unit if columns.has_runs else source.get("unit")
+        source |= {"name": name, "lines": tuple(found.lines), "time_unit": time_unit}
+        terms = terms or line_terms.week_lines(lines, clock, options)
+        if any(line.rate is not None for line in terms):
+            source["unit"] = None
+        grid = orders.listing.grid
+        return Week(
+            options,
+            source_of(
+                document,
+                replace(options, kind=options.kind or "workload"),
+                [*notices, *clock.notice()],
+                source,
+            ),
+            terms,
+            found.costs,
+            times=found.times if any(found.times) else None,
+            rows=(grid.place(0).rpartition(" ")[0], grid.numbers[orders.listing.rows]),
+            headings=columns.headings,
+            **fields,
         )
+
+    def _of_orders(self, orders: Orders, columns: OrderColumns, lines: LineList) -> dict[str, Any]:
+        """The fields of the `Week` that the columns of the orders give."""
+        roles, clock = columns.roles, self._clock
+        costs = progress.run_costs(roles, lines)
+        run = columns.run_times(lines, ProductSheets(self._document, orders, lines, self._options))
+        kept_to = columns.ties(lines)
+        columns.refuse_unmade(_only_where(kept_to, run), lines)
+        fields, run = progress.under_way(roles, columns.runs, run, clock)
+        progress.notice_lines_after_done_orders(orders, any(lines.now) or self._options.now is not None)
+        fields |= {"run": run, "kept_to": kept_to, "run_cost": costs, "done": progress.done_orders(orders)}
+        return fields | {"pausable": progress.pausable(roles)} | columns.timing(len(lines.names))
 
     def _lines_of_tables(self) -> LineList | None:
         if not (parts := self._tables.by_line):
@@ -98,6 +132,8 @@ class PlannerFiles:
         document, options = self._document, self._options
         source = document if options.changeovers is None else document.or_other(options.changeovers)
         is_given = bool(options.given("changeovers", "changeovers_sheet"))
+        if not options.given("rules", "attributes") and not is_given and standard_sheets.has_tables(document):
+            return self._by_standard_tables()
         if options.given("rules", "attributes"):
             options.refuse(
                 "changeovers that come from rules", "changeovers", "changeovers_sheet", "columns", *_FURNACE
@@ -120,7 +156,7 @@ class PlannerFiles:
                 "Choose one with --changeovers-sheet, or name each after its line."
             )
         if not names:
-            return self._as_furnace()
+            return self._by_setups() if self._has_setups() else self._as_furnace()
         self._tables = LineTables(tables.in_document(source, by_line, options))
         return self._by_tables()
 
@@ -156,18 +192,70 @@ class PlannerFiles:
         if orders.names is None and len(np.unique(orders.products)) == len(orders.products):
             orders.names = [orders.known.names[product] for product in orders.products.tolist()]
 
-        def build(lines: LineList, run: Array, is_timed: bool) -> tuple[LineChangeovers, Array]:
+        def build(columns: OrderColumns, lines: LineList, run: Array) -> tuple[LineChangeovers, Array]:
             now = changeovers.products_on(lines, orders.known, options)
             for part in self._tables.parts:
                 (part.times or part.costs).source["where"] = part.costs.where
             by_line, run = changeovers.from_parts(
                 self._tables.of_lines(lines), orders, known, found.families, now, run, options
             )
-            return changeovers.of_products(
-                by_line, orders, lines, now, self._clock, options, is_timed=is_timed
-            ), run
+            return self._of_products(by_line, columns, lines), run
 
         return orders, build
+
+    def _of_products(
+        self, by_line: list[tuple[ProductTable, ProductTable | None]], columns: OrderColumns, lines: LineList
+    ) -> LineChangeovers:
+        orders, options = columns.orders, self._options
+        now = changeovers.products_on(lines, orders.known, options)
+        return changeovers.of_products(
+            by_line, orders, lines, now, self._clock, options, is_timed=columns.has_runs
+        )
+
+    def _by_standard_tables(self) -> tuple[Orders, Builder]:
+        found = standard_sheets.StandardTables(self._document, self._options)
+        orders = found.orders()
+
+        def build(columns: OrderColumns, lines: LineList, run: Array) -> tuple[LineChangeovers, Array]:
+            now = [each and each[0] for each in changeovers.products_on(lines, orders.known, self._options)]
+            return self._of_products(found.by_line(orders, lines.names, now), columns, lines), run
+
+        return orders, build
+
+    def _has_setups(self) -> bool:
+        document, options = self._document, self._options
+        documents = [document, *([] if options.catalogue is None else [document.or_other(options.catalogue)])]
+        grids = [grid for each in documents for _, grid in each.grids()]
+        grids += [self._lines.roles.listing.grid] if self._lines and self._lines.roles else []
+        return not options.is_former and options.columns is None and any(map(setups.in_sight, grids))
+
+    def _by_setups(self) -> tuple[Orders, Builder]:
+        options = self._options
+        read = partial(setups.orders_in, options=options)
+        orders = self._document.read(read, options.sheet, "--sheet", "orders", planning_words.ORDERS)
+        return orders, self._with_setups(
+            orders, setups.by_product(orders, self._on_lines(), options), are_needed=True
+        )
+
+    def _with_setups(self, orders: Orders, changes: ProductTable, *, are_needed: bool) -> Builder:
+        """`changes` says which changeovers take a setup.
+
+        Without any setup times, it gives their costs too.
+        """
+
+        def build(columns: OrderColumns, lines: LineList, run: Array) -> tuple[LineChangeovers, Array]:
+            products = ProductSheets(self._document, orders, lines, self._options)
+            by_line = [changes] * len(lines.names)
+            if (times := setups.times(columns.roles, lines, products, self._clock)) is not None:
+                by_line = setups.tables(changes, times, orders, self._clock.unit)
+            elif are_needed:
+                raise InputError(
+                    f"{orders.where}: the orders need their changeovers, and the setup times are not for "
+                    "these products."
+                )
+            return self._of_products([(table, None) for table in by_line], columns, lines), run
+
+        return build
 
     def _by_rules(self, options: Options) -> tuple[Orders, Builder]:
         document = self._document
@@ -179,16 +267,12 @@ class PlannerFiles:
             options = replace(options, catalogue=self._path)
         orders, table = orders_by_rules(document, options, self._on_lines(), planning_words.ORDERS)
         if orders.product_column is None:
-            name_products(orders)
+            name_products(orders, options)
+        if options.rules is None:
+            return orders, self._with_setups(orders, table, are_needed=False)
 
-        def build(lines: LineList, run: Array, is_timed: bool) -> tuple[LineChangeovers, Array]:
-            now, by_line = (
-                changeovers.products_on(lines, orders.known, options),
-                [(table, None)] * len(lines.names),
-            )
-            return changeovers.of_products(
-                list(by_line), orders, lines, now, self._clock, options, is_timed=is_timed
-            ), run
+        def build(columns: OrderColumns, lines: LineList, run: Array) -> tuple[LineChangeovers, Array]:
+            return self._of_products([(table, None)] * len(lines.names), columns, lines), run
 
         return orders, build
 
@@ -204,14 +288,14 @@ class PlannerFiles:
         )
         options.refuse("furnace jobs", "now", "by", "catalogue", "diagonal", "blank", "forbidden")
         assert located.listing is not None
-        rates = {} if options.rates is None else read_rates(document, options)
+        rates = read_rates(document, options)
         furnace = building.build(located, replace(options, open=True), **rates)
         none, names = np.zeros(len(furnace), dtype=np.int64), list(located.names or ())
         orders = Orders(
             located.listing, Products(located.where, [""]), None, none, names or None, located.name_column
         )
 
-        def build(lines: LineList, run: Array, _: bool) -> tuple[LineChangeovers, Array]:
+        def build(_: OrderColumns, lines: LineList, run: Array) -> tuple[LineChangeovers, Array]:
             for each in filter(None, lines.now):
                 raise InputError(
                     f"{each[1]}: a furnace has no product on it. Give its temperature with --initial."
@@ -221,3 +305,7 @@ class PlannerFiles:
             ), run
 
         return orders, build
+
+
+def _only_where(kept_to: Array | None, run: Array) -> Array:
+    return run if kept_to is None or kept_to.all() else np.where(kept_to, run, np.inf)

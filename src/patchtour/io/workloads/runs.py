@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from patchtour.io.layout import labels, planning_words, vocabulary
 from patchtour.io.layout.planning_words import Measure, Speed
+from patchtour.io.layout.standard_headings import RUN
 from patchtour.io.messages import quoted
 from patchtour.io.options import as_list
+from patchtour.io.week.data import tidied
 from patchtour.io.workloads import speeds
 from patchtour.io.workloads.columns import ColumnRoles
 from patchtour.io.workloads.lines import LineList
 from patchtour.io.workloads.speeds import Speeds
-from patchtour.io.workloads.times import NAMES, TimeReader, tidied
+from patchtour.io.workloads.times import NAMES, TimeReader
 from patchtour.model import InputError
 from patchtour.model.numbers import Array
 
@@ -22,6 +25,17 @@ _UNIT = re.compile(r"\s*[(\[].*")
 _ABOUT_RUNS = re.compile(
     r"(?i)(?:(?:run|running|processing|proc|time|duration|minutes|mins?|hours|hrs?|on|in)(?:[\s_:-]+|$))+"
 )
+
+
+class RunTimes(NamedTuple):
+    times: Array
+    """Orders by lines, or by one column for all."""
+    column: int | None
+    """The column of the orders that they come from."""
+    unit: str | None = None
+    """That of the column, if it holds times."""
+    quantities: Array | None = None
+    """Its numbers, if it holds quantities."""
 
 
 def named_columns(roles: ColumnRoles) -> list[int]:
@@ -33,14 +47,14 @@ def named_columns(roles: ColumnRoles) -> list[int]:
         isinstance(wanted, str) and labels.LabelIndex(listing.headings).find(wanted) is not None
     )
     names = [wanted] if is_one else as_list(wanted)  # type: ignore[arg-type]
-    columns = [listing.find(name, "--run") for name in names]  # type: ignore[arg-type]
-    roles.claim("the run time", *columns)
-    return columns
+    return [roles.reserve(listing.find(name, "--run")) for name in names]  # type: ignore[arg-type]
 
 
 def line_columns(roles: ColumnRoles, lines: LineList | None) -> list[int]:
     """The columns that are headed by the known lines, or else by names such as Press 1 and Press 2."""
     listing = roles.listing
+    if listing.ledger.is_standard:
+        return [column for column in roles.free if RUN.line_in(listing.headings[column])]
     if lines is not None:
         return [
             c
@@ -75,6 +89,8 @@ def line_columns(roles: ColumnRoles, lines: LineList | None) -> list[int]:
 
 def line_name(heading: str) -> str:
     """The line in a heading such as "Minutes on Press 1" or "Press 1 (h)"."""
+    if (name := RUN.line_in(heading)) and not name.isdigit():
+        return name
     name = _UNIT.sub("", heading)
     name = name[found.end() :] if (found := _ABOUT_RUNS.match(name)) else name
     name = re.sub(r"(?i)[\s_-]+(?:run ?time|time|minutes|mins?|hours|hrs?)$", "", name)
@@ -93,7 +109,7 @@ def by_line(roles: ColumnRoles, columns: list[int], lines: LineList) -> list[int
     listing, found = roles.listing, dict[int, int]()
     for column in columns:
         heading = listing.headings[column]
-        line = lines.find(line_name(heading))
+        line = lines.find(RUN.line_in(heading) or line_name(heading))
         line = lines.within(heading) if line is None else line
         line = (
             lines.required(line_name(heading), f"{roles.where}, column {listing.title(column)}")
@@ -114,19 +130,19 @@ def by_line(roles: ColumnRoles, columns: list[int], lines: LineList) -> list[int
     return [found[line] for line in range(len(lines.names))]
 
 
-def times_by_line(roles: ColumnRoles, columns: list[int], clock: TimeReader) -> Array:
+def times_by_line(roles: ColumnRoles, columns: list[int], clock: TimeReader) -> RunTimes:
     listing = roles.listing
     read = [clock.durations(roles, column, "a run time", np.inf) for column in columns]
     runs = np.column_stack([times for times, _ in read])
     listing.block(columns).refuse(
-        (runs == 0) & ((runs > 0) & (runs < np.inf)).any(axis=1, keepdims=True),
+        (runs == 0)
+        & ((runs > 0) & (runs < np.inf)).any(axis=1, keepdims=True)
+        & (not listing.ledger.is_standard),
         "could mean no time, or that the line cannot make the order. For the latter, leave the cell empty.",
     )
-    roles.claim(
-        f"the run time on each line, in {' and '.join(dict.fromkeys(unit for _, unit in read))}",
-        *sorted(columns),
-    )
-    return runs
+    for column, (times, unit) in zip(columns, read, strict=True):
+        roles.claim("the run time on each line", column, unit=NAMES[unit], values=times)
+    return RunTimes(runs, min(columns), read[0][1])
 
 
 def from_one_column(
@@ -135,10 +151,10 @@ def from_one_column(
     of_lines: Speeds | None,
     of_products: Callable[[], Speeds | None],
     clock: TimeReader,
-) -> Array | None:
-    """Orders by lines, or by one column for all. Speeds have a row for each order, or one for all."""
+) -> RunTimes | None:
+    """Speeds have a row for each order, or one for all. A quantity, a speed and a factor are each no time."""
     listing = roles.listing
-    timed = roles.best(planning_words.run) if named is None else [named]
+    timed = roles.best(planning_words.run, RUN) if named is None else [named]
     is_time = bool(timed) and planning_words.run(listing.headings[timed[0]]) > 0
     factor = of_lines if of_lines and of_lines.unit.is_relative else None
     speed = None if factor else of_lines
@@ -148,13 +164,51 @@ def from_one_column(
         amounts = _quantities(roles, speed, alone=not timed) if named is None else [] if is_time else [named]
         if amounts and not is_time:
             runs = _from_quantity(roles, amounts, speed, clock)
-            return runs if factor is None else _at_speed(runs, factor)
+            return runs if factor is None else runs._replace(times=_at_speed(runs.times, factor))
         factor = _beside_run_times(roles, speed, timed, amounts)
+    elif not is_time and not listing.ledger.is_former:
+        _refuse_bare_quantity(roles, named, speed or factor)
     if (column := roles.only(timed, "the run time", "run")) is None:
         return None
-    runs, unit = clock.durations(roles, column, "a run time", None)
-    roles.claim(f"the run time, in {unit}" + ", at a speed of 1" * (factor is not None), column)
-    return runs[:, None] if factor is None else _at_speed(runs[:, None], factor)
+    if named is not None and not listing.ledger.is_former and planning_words.speed(listing.headings[named]):
+        raise InputError(
+            f"--run: column {listing.title(named)} is a speed or a time for each piece. Name the column of "
+            "quantities. "
+            f'If it is the time of the whole order, give --read-as "{listing.written(named)}=Run time".'
+        )
+    times, unit = clock.durations(roles, column, "a run time", None)
+    roles.claim(
+        "the run time" if factor is None else "the run time at a speed of 1",
+        column,
+        unit=NAMES[unit],
+        values=times,
+    )
+    return RunTimes(times[:, None] if factor is None else _at_speed(times[:, None], factor), column, unit)
+
+
+def _refuse_bare_quantity(roles: ColumnRoles, named: int | None, factor: Speeds | None) -> None:
+    """A quantity runs as a time only if --run names it, and no speed is in sight."""
+    listing = roles.listing
+    counted = [c for c in (roles.free if named is None else [named]) if _is_surely_a_quantity(roles, c)]
+    if counted and factor is not None:
+        raise InputError(
+            f"{roles.where}: column {listing.title(counted[0])} is a quantity, but {factor.where} names no "
+            "unit. " + speeds.how_to_name_the_unit(factor.heading)
+        )
+    if counted and named is None:
+        raise InputError(
+            f"{roles.where}: column {listing.title(counted[0])} is a quantity, but no run times were found, "
+            "and no "
+            "speed. "
+            'Add a column such as "Pieces per hour" to the orders, the lines or the products; or name the '
+            "run times with --run COLUMN. To plan without any, give --run none."
+        )
+
+
+def _is_surely_a_quantity(roles: ColumnRoles, column: int) -> bool:
+    heading = roles.listing.headings[column]
+    is_named = planning_words.quantity(heading) == 2 and not planning_words.weight(heading)
+    return is_named and roles.listing.holds_numbers(column)
 
 
 def _beside_run_times(
@@ -166,6 +220,7 @@ def _beside_run_times(
         return speed
     if roles.options.run is not None:
         listing.grid.notice(f"--run names run times, so the speeds of {speed.where} were not used.")
+        speed.withdraw()
         return None
     if amounts:
         raise InputError(
@@ -197,7 +252,7 @@ def _quantities(roles: ColumnRoles, speed: Speeds, *, alone: bool) -> list[int]:
     return sure or unnamed or (same if alone else []) or others or (doubtful if alone else [])
 
 
-def _from_quantity(roles: ColumnRoles, columns: list[int], speed: Speeds, clock: TimeReader) -> Array:
+def _from_quantity(roles: ColumnRoles, columns: list[int], speed: Speeds, clock: TimeReader) -> RunTimes:
     listing, column = roles.listing, roles.only(columns, "the quantity", "run")
     assert column is not None
     where = f"{roles.where}, column {listing.title(column)}"
@@ -221,11 +276,14 @@ def _from_quantity(roles: ColumnRoles, columns: list[int], speed: Speeds, clock:
             f"{where} does not count the same as {speed.where}. If they do go together, give --run "
             f"{listing.title(column)}."
         )
-    amounts = roles.numbers(listing.block([column]), "a quantity") * [[sizes[each] or 1] for each in measures]
+    quantities = roles.numbers(listing.block([column]), "a quantity")
+    amounts = quantities * [[sizes[each] or 1] for each in measures]
+    if speed.unit.period is None:
+        clock.speeds_without_unit.append(speed)
     factor, period = clock.factor(speed.unit.period, speed.where), NAMES[speed.unit.period or clock.unit]
     how = f"times the {period} for each" if speed.unit.is_inverse else f"made at a speed per {period[:-1]}"
-    roles.claim(f"the quantity, {how}", column)
-    return _at_speed(amounts * factor, speed)
+    roles.claim(f"the quantity, {how}", column, values=quantities[:, 0])
+    return RunTimes(_at_speed(amounts * factor, speed), column, quantities=quantities[:, 0])
 
 
 def _size(given: Measure | None, wanted: Measure | None) -> float | None:

@@ -1,7 +1,8 @@
 """Speeds, as a line, a product or an order has them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from patchtour.io import cells
 from patchtour.io.layout import planning_words, vocabulary
 from patchtour.io.layout.planning_words import Speed
+from patchtour.io.layout.standard_headings import SPEED
 from patchtour.io.messages import quoted
 from patchtour.io.workloads.columns import ColumnRoles
 from patchtour.model import InputError
@@ -22,6 +24,9 @@ class Speeds(NamedTuple):
     """With a column for each line, or one for all. It is 0 where the line cannot make the product."""
     unit: Speed
     where: str
+    heading: str = ""
+    withdraw: Callable[[], None] = lambda: None
+    """Takes back the claim that their columns were read."""
 
 
 def in_a_column(roles: ColumnRoles, *, may_be_blank: bool = False) -> Speeds | None:
@@ -32,7 +37,8 @@ def in_a_column(roles: ColumnRoles, *, may_be_blank: bool = False) -> Speeds | N
         found = planning_words.speed(heading)
         return 0 if found is None else 1 if found.is_relative else 3 if found.period else 2
 
-    if (column := roles.only(roles.best(mark), "the speed")) is None:
+    candidates = roles.best(mark, SPEED if listing.ledger.is_standard else None)
+    if (column := roles.only(candidates, "the speed")) is None:
         return None
     heading, where = roles.heading(column), f"{roles.where}, column {listing.title(column)}"
     block = listing.block([column])
@@ -70,9 +76,37 @@ def in_a_column(roles: ColumnRoles, *, may_be_blank: bool = False) -> Speeds | N
     if is_percent or (codes is not None and any("%" in code for code in codes.tolist())):
         unit, values = unit._replace(is_relative=True), values / (100 if is_percent else 1)
     elif unit.is_relative and values[values < np.inf].min(initial=np.inf) > 10:
-        raise InputError(f"{where}: these could be factors or percentages. Write 0.8 or 80%.")
+        raise InputError(
+            f"{where}: these could be factors, percentages or speeds. Write 0.8 or 80%. "
+            f"{how_to_name_the_unit(listing.written(column))}"
+        )
     refuse_multiples(heading, where)
-    return Speeds(np.where(values == np.inf, 0, values), unit, where)
+    roles.claim(
+        "a factor on the run times" if unit.is_relative else "the speed",
+        column,
+        unit=_in_words(unit),
+        values=values[:, 0],
+    )
+    return Speeds(
+        np.where(values == np.inf, 0, values),
+        unit,
+        where,
+        listing.written(column),
+        partial(listing.withdraw, column),
+    )
+
+
+def _in_words(unit: Speed) -> str | None:
+    if unit.period is None or unit.is_relative:
+        return None
+    return f"{unit.period} for each" if unit.is_inverse else f"quantity per {unit.period}"
+
+
+def how_to_name_the_unit(heading: str) -> str:
+    return (
+        "If it is a speed, give its unit in the heading, "
+        f'or with an option such as --read-as "{heading}=Pieces per hour".'
+    )
 
 
 def in_columns(roles: ColumnRoles, columns: Sequence[int], caption: str = "") -> Speeds:
@@ -81,15 +115,17 @@ def in_columns(roles: ColumnRoles, columns: Sequence[int], caption: str = "") ->
     above = [cell for row in listing.grid.head[: listing.header] for cell in row]
     texts = [listing.headings[columns[0]], listing.headings[listing.used[0]], *above, caption, roles.where]
     units = [unit for text in texts if (unit := planning_words.speed(text))]
-    roles.claim("the speeds", *columns)
     values = roles.numbers(listing.block(columns), "a speed", np.inf).astype(float)
     where = f"{roles.where}, columns {listing.titles(columns)}"
     if not units:
         raise InputError(
             f'{where} could hold speeds or times. Put a title such as "Pieces per hour" above them.'
         )
+    unit = max(units, key=lambda unit: unit.period is not None)
+    roles.claim("the speeds", *columns, unit=_in_words(unit))
+    heading = listing.written(listing.used[0])
     return Speeds(
-        np.where(values == np.inf, 0, values), max(units, key=lambda unit: unit.period is not None), where
+        np.where(values == np.inf, 0, values), unit, where, heading, partial(listing.withdraw, *columns)
     )
 
 

@@ -17,6 +17,7 @@ from patchtour.io.locating import locate, settle_table
 from patchtour.io.matrix import blanks
 from patchtour.io.messages import Unrecognised, quoted
 from patchtour.io.options import Options, as_list
+from patchtour.io.sources.npy import MAGIC
 from patchtour.io.workloads.lines import ANY, LineList
 from patchtour.io.workloads.runs import could_name_line, line_name
 from patchtour.model import InputError, containers
@@ -38,7 +39,7 @@ class LineTable(NamedTuple):
 def in_document(document: Document, sheets: Mapping[Any, bool], options: Options) -> list[LineTable]:
     """Each sheet goes with whether it is for the line in its name."""
     reading = replace(options, kind="changeovers", sheet=None, lines=None)
-    if not document.is_workbook and (document.data.startswith(b"\x93") or document.text.lstrip()[:1] in "[{"):
+    if document.data.startswith(MAGIC) or (document.is_text and document.text.lstrip()[:1] in "[{"):
         return [LineTable(None, document.where, _settled(locate(document, reading)[0], options))]
     parts = []
     for sheet in sheets:
@@ -135,7 +136,6 @@ def _costs_and_times(grid: Grid, options: Options) -> tuple[LocatedTable, Locate
             costs, times = (
                 _located(grid, replace(options, columns=[*ends, title])) for title in (*money, *timed)
             )
-            grid.notices[:] = [notice for notice in grid.notices if not notice.endswith("were not used.")]
             grid.notice(
                 f"column {quoted(money[0])} is what a changeover costs, and {quoted(timed[0])} how long it "
                 "takes."

@@ -10,12 +10,13 @@ from patchtour.model import numbers
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.errors import InputError
 from patchtour.model.furnace import Furnace
-from patchtour.model.line import Line
 from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number
+from patchtour.model.reading import Reading
 from patchtour.model.solution import Schedule
 from patchtour.model.source import Source
-from patchtour.model.workload import arguments, line_arguments
+from patchtour.model.workload import arguments, line_arguments, timedeltas
 from patchtour.model.workload.fields import WorkloadFields
+from patchtour.model.workload.line import Line
 from patchtour.model.workload.lines import CostsAndTimes
 from patchtour.model.workload.scaled import ScaledWorkload
 from patchtour.model.workload.shift_calendar import ShiftCalendar
@@ -134,6 +135,8 @@ class Workload(WorkloadFields):
         if count > 1 and any(each.first is not None or each.last is not None for each in tables):
             raise InputError(f"first and last are for one line, and there are {count}.")
         line_arguments.refuse_impossible(self)
+        by_job = {"run": run, "release": release, "due": due, "deadline": deadline}
+        timedeltas.warn_if_mixed(self, by_job, times)
         self._scaled = ScaledWorkload(self)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -156,6 +159,11 @@ class Workload(WorkloadFields):
     def notices(self) -> tuple[str, ...]:
         """The guesses that `read` made, any of which could change the answer."""
         return self.source.notices
+
+    @property
+    def reading(self) -> Reading:
+        """How `read` understood each sheet and column, and what it left out."""
+        return self.source.reading
 
     def schedule(self, orders: Any, *, cleaned: Any = None, changeover_start: Any = None) -> Schedule:
         """When each job runs in a given plan, whether or not that keeps the rules. `verify` tests those.
@@ -182,6 +190,12 @@ class Workload(WorkloadFields):
             If a job is missing or repeated, or is on a line that cannot make it.
         """
         return self._timeline(orders, cleaned, changeover_start).schedule(-np.inf)
+
+    def _changed(self, **fields: Any) -> "Workload":
+        """The same workload, but for some fields. They are not checked."""
+        other = object.__new__(Workload)
+        other.__setstate__(self.__getstate__() | fields)
+        return other
 
     def _timeline(self, orders: Any, cleaned: Any = None, changeover_start: Any = None) -> Timeline:
         choices = Choices(self._sequences(orders))

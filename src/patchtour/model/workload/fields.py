@@ -2,8 +2,8 @@
 
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.furnace import Furnace
-from patchtour.model.line import Line
 from patchtour.model.numbers import Array, Ints, Number
+from patchtour.model.workload.line import Line
 from patchtour.model.workload.lines import CostsAndTimes
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from patchtour.model.errors import InputError
-from patchtour.model.line import Line
 from patchtour.model.numbers import Ints
 from patchtour.model.problem import Problem
 from patchtour.model.workload.fields import WorkloadFields
+from patchtour.model.workload.line import Line
 
 
 def listed_lines(given: Any, tables: int) -> list[Line]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from patchtour.model.changeovers import Changeovers
 from patchtour.model.furnace import Furnace
-from patchtour.model.line import Line
 from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number, magnitude
 from patchtour.model.problem import Problem
 from patchtour.model.workload import units
 from patchtour.model.workload.fields import WorkloadFields
+from patchtour.model.workload.line import Line
 from patchtour.model.workload.lines import CostsAndTimes, largest
 from patchtour.model.workload.open_hours import OpenHours
 from patchtour.model.workload.plan_rules import PlanRule

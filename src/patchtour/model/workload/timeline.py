@@ -95,6 +95,8 @@ class Timeline:
         self.line, self.run, self.stop, self.stop_cost = np.zeros((4, scaled.size), dtype=np.int64)
         self.stop_start, self.stop_end, self.start, self.finish = np.zeros((4, scaled.size), dtype=np.int64)
         self.cleaned = np.zeros(scaled.size, dtype=bool)
+        self.is_placed = np.zeros(scaled.size, dtype=bool)
+        """A plan that is still being made, or that is someone's own, may lack some jobs."""
         self.changeover: Number = 0
         """What all the stops cost, or `inf` if a changeover is forbidden."""
         for line, jobs in enumerate(self.sequences):
@@ -111,6 +113,7 @@ class Timeline:
             cost = np.where(is_cleaned, np.maximum(cost, cleaning.cost), cost)
             time = np.where(is_cleaned, np.maximum(time, cleaning.time), time)
             self.cleaned[jobs] = is_cleaned
+        self.is_placed[jobs] = True
         self.line[jobs] = line
         self.run[jobs] = run
         self.stop[jobs] = time
@@ -192,14 +195,13 @@ class Timeline:
 
     @property
     def late(self) -> Ints:
-        return np.where(
-            self.scaled.due < self.scaled.horizon, np.maximum(self.finish - self.scaled.due, 0), 0
-        )
+        counts = (self.scaled.due < self.scaled.horizon) & self.is_placed
+        return np.where(counts, np.maximum(self.finish - self.scaled.due, 0), 0)
 
     @property
     def run_cost(self) -> int:
         costs = self.scaled.run_cost
-        return 0 if costs is None else int(costs[self.line, np.arange(self.scaled.size)].sum())
+        return 0 if costs is None else int(costs[self.line, np.arange(self.scaled.size)] @ self.is_placed)
 
     @property
     def aims(self) -> Aims:
@@ -224,16 +226,17 @@ class Timeline:
         if self.changeover == math.inf:
             for job in np.flatnonzero(self.stop_cost == FORBIDDEN).tolist() or [int(self.sequences[0][-1])]:
                 yield Fault(job, f"the changeover to job {label(job)} is forbidden")
-        for job in np.flatnonzero(
-            (self.finish > scaled.deadline) & (scaled.deadline < scaled.horizon)
-        ).tolist():
+        is_missed = (self.finish > scaled.deadline) & (scaled.deadline < scaled.horizon) & self.is_placed
+        for job in np.flatnonzero(is_missed).tolist():
             yield Fault(job, f"job {label(job)} misses its deadline")
         for end, pinned, place in ("first", workload.first, 0), ("last", workload.last, -1):
-            if pinned is not None and self.sequences[0][place] != pinned:
+            if pinned is not None and self.sequences[0][place].item() != pinned:
                 yield Fault(pinned, f"job {label(pinned)} must run {end}")
         if len(workload.precedences):
-            places = self.sequences[0].argsort()[workload.precedences]
-            for before, after in workload.precedences[places[:, 0] > places[:, 1]].tolist():
+            places = np.full(scaled.size, np.nan)
+            places[self.sequences[0]] = np.arange(len(self.sequences[0]))
+            earlier, later = places[workload.precedences.T]
+            for before, after in workload.precedences[earlier > later].tolist():
                 yield Fault(after, f"job {label(before)} must come before job {label(after)}")
         for line, jobs in zip(scaled.lines, self.sequences, strict=True):
             for place, job in enumerate(line.frozen.tolist()):

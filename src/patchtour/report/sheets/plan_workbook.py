@@ -1,52 +1,37 @@
-"""The plan as a workbook: a sheet to hand to the line, the campaigns, and a summary."""
+"""The plan as a workbook: the whole plan, a summary, and whichever further sheets the plan has."""
 
-import math
+import re
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-import numpy as np
-
-from patchtour import __version__
-from patchtour.model import Solution, Source
-from patchtour.report.own_columns import own_columns
-from patchtour.report.plan_table import PlanTable, campaign_columns, cost_columns
+from patchtour.report.plan_table import Printout
+from patchtour.report.plans import Plan
 from patchtour.report.sheets.workbook import new_workbook
-from patchtour.report.summary import Summary
+from patchtour.report.wording import plain
+
+_LONGEST_NAME = 31
+"""In the units of UTF-16, of which an emoji takes two."""
 
 
-def write_plan(file: BinaryIO, summary: Summary, folder: Path) -> None:
-    order, campaigns = summary.order, summary.campaigns
-    plan = PlanTable(order, own_columns(summary.problem, typed=True), cost_columns(summary))
+def write_plan(file: BinaryIO, plan: Plan, folder: Path) -> None:
+    table, taken = plan.table(typed=True), ["plan", "summary", "history"]
     with new_workbook(file, folder) as book:
-        book.add_table("Plan", plan.header, plan.parts())
-        book.add_facts("Summary", _facts(summary))
-        if campaigns is not None and len(campaigns) < len(order):
-            book.add_columns("Campaigns", campaign_columns(summary, np.arange(len(campaigns))))
+        book.add_table(Printout("Plan", table.header, table.parts()))
+        book.add_facts("Summary", plan.facts)
+        for printout in plan.printouts():
+            book.add_table(printout._replace(name=_sheet_name(printout.name, taken)))
 
 
-def _facts(summary: Summary) -> list[tuple[str, Any]]:
-    problem, solution, changes = summary.problem, summary.solution, summary.changes
-    return [
-        ("Problem", problem.source.name),
-        ("Jobs", summary.subject),
-        (summary.measure, solution.cost),
-        ("As listed", "cannot be run" if summary.saving is None else summary.listed_cost),
-        ("Saving", summary.saving),
-        ("In words", summary.comparison),
-        *([("Unit", problem.source.unit)] if problem.source.unit else []),
-        *((f"Cost of {name}", cost) for name, _, cost in (changes.totals() if changes else ())),
-        ("Status", str(solution.status)),
-        ("How sure", f"{summary.certainty}. {summary.reason}"),
-        ("Lower bound", solution.lower_bound if math.isfinite(solution.lower_bound) else "none"),
-        *origin_facts(problem.source, solution),
-    ]
+def _sheet_name(wanted: str, taken: list[str]) -> str:
+    """A name that a sheet may have, and that no other has. It is added to `taken`."""
+    stem = name = _cut(re.sub(r"[\[\]:*?/\\]", "-", plain(wanted)), _LONGEST_NAME) or "Line"
+    count = 1
+    while name.lower() in taken:
+        count += 1
+        name = f"{_cut(stem, _LONGEST_NAME - 7)} ({count})"
+    taken.append(name.lower())
+    return name
 
 
-def origin_facts(source: Source, solution: Solution) -> list[tuple[str, Any]]:
-    return [
-        ("Method", solution.method),
-        ("Seconds", round(solution.seconds, 3)),
-        *(("Input", name) for name in source.files),
-        *(("Note", notice) for notice in source.notices),
-        ("Made with", f"patchtour {__version__}"),
-    ]
+def _cut(name: str, most: int) -> str:
+    return name.encode("utf-16-le")[: 2 * most].decode("utf-16-le", "ignore").strip("' ")

@@ -4,7 +4,7 @@ import contextlib
 import datetime
 import math
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,9 +16,21 @@ from xlsxwriter.exceptions import XlsxWriterException
 from patchtour.io.sources.number_formats import LOCAL_DATES, displayed, time_kind
 from patchtour.io.sources.sheet import GENERAL
 from patchtour.report.own_columns import Cells
+from patchtour.report.plan_table import Printout
+from patchtour.report.wording import plain
 
 _MOST_CHARACTERS = 32_767
 _MOST_COLUMNS = 16_384
+_PAGE_WIDTH = 190
+"""The characters that fit across a page at three quarters of their size."""
+_WIDEST_IN_PRINT = 34
+_LOOKS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 16},
+    "wrapped": {"text_wrap": True, "valign": "top", "align": "left"},
+    "note": {"italic": True},
+    "minor": {"italic": True, "font_color": "#44505C", "text_wrap": True, "valign": "top", "align": "left"},
+}
 _MOMENTS = {
     datetime.datetime: "yyyy-mm-dd hh:mm",
     datetime.date: "yyyy-mm-dd",
@@ -46,50 +58,39 @@ def new_workbook(file: BinaryIO, folder: Path) -> Iterator["OutputBook"]:
 class OutputBook(xlsxwriter.Workbook):  # type: ignore[misc]
     def __init__(self, file: BinaryIO, settings: dict[str, Any]) -> None:
         super().__init__(file, settings)
-        self._styles: dict[str, Any] = {GENERAL: None}
+        self._styles: dict[tuple[str, str], Any] = {(GENERAL, "plain"): None}
+        self.heading_style = self.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1C2733"})
 
-    def add_columns(self, name: str, columns: Sequence[tuple[str, Cells]]) -> None:
-        self.add_table(name, [heading for heading, _ in columns], [[(cells, None) for _, cells in columns]])
-
-    def add_table(
-        self, name: str, header: Sequence[str], parts: Iterable[Sequence[tuple[Cells, Cells | None]]]
-    ) -> None:
-        """Each part holds the next rows of each column: their cells, and any display formats."""
+    def add_table(self, printout: Printout) -> None:
+        header, top = printout.header, len(printout.titles)
         if len(header) > _MOST_COLUMNS:
             raise OSError(f"A sheet holds {_MOST_COLUMNS:,} columns, not {len(header):,}. Use .csv")
-        page = self.add_worksheet(name)
-        heading = self.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1C2733"})
+        page = self.add_worksheet(printout.name)
+        for row, title in enumerate(printout.titles):
+            self.put(page, row, 0, title, self.style(title, GENERAL, "note" if row else "title"))
         for column, title in enumerate(header):
-            self._put(page, 0, column, title, heading)
-        row, widths = 0, [len(title) + 2 for title in header]
-        for part in parts:
-            columns = [
-                list(
-                    zip(
-                        cells.tolist() if isinstance(cells, np.ndarray) else cells,
-                        repeat(GENERAL) if codes is None else codes,
-                        strict=False,
-                    )
-                )
-                for cells, codes in part
-            ]
+            self.put(page, top, column, title, self.heading_style)
+        is_for_print = bool(printout.titles)
+        looks = iter(["minor" if is_minor else "wrapped" for is_minor in printout.is_minor])
+        row, widths = top, [len(title) + (0 if is_for_print else 2) for title in header]
+        for part in printout.parts:
+            columns = [_with_formats(cells, codes) for cells, codes in part]
             for column, cells in enumerate(columns):
                 widths[column] = max(
-                    widths[column], *(len(displayed(*cell)) for cell in cells[:200] + cells[-200:])
+                    [widths[column], *(len(displayed(*cell)) for cell in cells[:200] + cells[-200:])]
                 )
             for cells_of_row in zip(*columns, strict=True):
                 row += 1
+                look = next(looks, "plain")
                 for column, (value, code) in enumerate(cells_of_row):
-                    self._put(page, row, column, value, self._style(value, code))
+                    self.put(page, row, column, value, self.style(value, code, look))
+        widths = [min(width + 2, _WIDEST_IN_PRINT if is_for_print else 60) for width in widths]
         for column, width in enumerate(widths):
-            page.set_column(column, column, min(width + 2, 60))
-        page.freeze_panes(1, 0)
-        page.autofilter(0, 0, row, len(header) - 1)
-        page.repeat_rows(0)
-        page.set_landscape()
-        page.fit_to_pages(1, 0)
-        page.hide_gridlines(0)
-        page.set_footer("&CPage &P of &N")
+            page.set_column(column, column, width)
+        page.freeze_panes(top + 1, 0)
+        if not is_for_print:
+            page.autofilter(top, 0, row, len(header) - 1)
+        _set_up_printing(page, printout, sum(widths))
 
     def add_facts(self, name: str, facts: Iterable[tuple[str, Any]]) -> None:
         page = self.add_worksheet(name)
@@ -100,19 +101,18 @@ class OutputBook(xlsxwriter.Workbook):  # type: ignore[misc]
         page.hide_gridlines(2)
         page.fit_to_pages(1, 0)
         for row, (title, fact) in enumerate(facts):
-            self._put(page, row, 0, title, label)
-            self._put(page, row, 1, fact, value)
+            self.put(page, row, 0, title, label)
+            self.put(page, row, 1, fact, value)
 
-    def _style(self, value: Any, code: str) -> Any:
+    def style(self, value: Any, code: str = GENERAL, look: str = "plain") -> Any:
         if type(value) in _MOMENTS and not time_kind(code):
             code = _MOMENTS[type(value)]
-        if code not in self._styles:
-            self._styles[code] = self.add_format(
-                {"num_format": LOCAL_DATES[code][0] if code in LOCAL_DATES else code}
-            )
-        return self._styles[code]
+        if (code, look) not in self._styles:
+            number_format = LOCAL_DATES[code][0] if code in LOCAL_DATES else code
+            self._styles[code, look] = self.add_format({"num_format": number_format, **_LOOKS[look]})
+        return self._styles[code, look]
 
-    def _put(self, page: Any, row: int, column: int, value: Any, style: Any) -> None:
+    def put(self, page: Any, row: int, column: int, value: Any, style: Any) -> None:
         """Write a cell by its type. The library's own `write` would make formulas and links of text."""
         if value is None or value == "":
             return
@@ -128,6 +128,25 @@ class OutputBook(xlsxwriter.Workbook):  # type: ignore[misc]
             page.write_datetime(row, column, value, style)
         else:  # This includes integers of more digits than a cell's number holds.
             _put_text(page, row, column, str(value).encode(errors="backslashreplace").decode(), style)
+
+
+def _with_formats(cells: Cells, codes: Cells | None) -> list[tuple[Any, str]]:
+    values = cells.tolist() if isinstance(cells, np.ndarray) else cells
+    return list(zip(values, repeat(GENERAL) if codes is None else codes, strict=False))
+
+
+def _set_up_printing(page: Any, printout: Printout, width: int) -> None:
+    """A sheet that is too wide to be legible on one page goes on over more."""
+    page.repeat_rows(len(printout.titles))
+    page.set_landscape()
+    page.set_margins(left=0.4, right=0.4)
+    page.fit_to_pages(math.ceil(width / _PAGE_WIDTH), 0)
+    if width > _PAGE_WIDTH:
+        page.repeat_columns(0)
+    page.hide_gridlines(0)
+    title = plain(printout.titles[0] if printout.titles else printout.name)[:120]
+    page.set_header("&L&B " + title.replace("&", "&&"))
+    page.set_footer("&CPage &P of &N")
 
 
 def _put_text(page: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from patchtour.model import Status
-from patchtour.report.outputs import AnySummary
+from patchtour.report.plans import Plan
 from patchtour.report.text import terminal
 from patchtour.report.wording import at_most, counted, duration, number, plain, shortened
 
@@ -29,16 +29,16 @@ class Tally:
         self._unread -= 1
         self._rows |= dict.fromkeys(names, (_UNFINISHED,))
 
-    def add(self, summary: AnySummary, *, kept: bool) -> None:
-        solution = summary.solution
+    def add(self, plan: Plan, *, kept: bool) -> None:
+        solution = plan.solution
         self._done += 1
         self._kept[solution.status] += kept
-        self._rows[summary.problem.source.name] = (
+        self._rows[plan.problem.source.name] = (
             str(solution.status),
-            number(len(summary.problem)),
+            number(len(plan.problem)),
             "" if solution.cost is None else number(solution.cost),
             at_most(solution.gap) if math.isfinite(solution.gap) else "",
-            summary.share or "",
+            plan.share or "",
             "skipped" if kept else duration(solution.seconds),
             plain(solution.method),
         )

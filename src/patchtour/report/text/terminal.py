@@ -6,27 +6,66 @@ from collections.abc import Sequence
 
 from patchtour.model import Progress, Solution, Source
 from patchtour.model.problem import job_names
-from patchtour.report.excerpt import LONG, Excerpt, by_campaign, by_job
-from patchtour.report.summary import Summary
+from patchtour.report.excerpt import Excerpt
+from patchtour.report.plans.base import Plan, Room
 from patchtour.report.wording import at_most, duration, number, rounded, sentence
 
-_OWN_WIDTH = 44
-"""The characters that the user's other columns may take."""
+_ROOM = Room(rows=60, own_width=44, is_page=False)
 _MOST_NAMES = 12
 _WIDTH = 88
 
 
-def plan(summary: Summary) -> list[str]:
-    """The order, and then what matters most, which stays in view when the order scrolls."""
-    solution = summary.solution
-    lines = [f"{summary.problem.source.name}: {summary.subject}", ""]
-    if solution.cost is not None:
-        lines += excerpt_lines(by_campaign(summary, LONG) or by_job(summary, LONG, _OWN_WIDTH))
-        lines += ["", f"{summary.measure}: {summary.amount(solution.cost)}", summary.comparison]
+def plan_lines(plan: Plan) -> list[str]:
+    """What a planner asks first comes first.
+
+    For a single order, the figures follow it, and so stay in view.
+    """
+    lines = [f"{plan.source.name}: {plan.subject}", ""]
+    has_order = plan.solution.order is not None
+    leading = plan.leading_tables(_ROOM) if has_order else []
+    if plan.lead is not None:
+        lines += [f"{plan.lead}{':' if leading else '.'}"]
+    for excerpt in leading:
+        lines += [*excerpt_lines(excerpt), ""]
+    lines += [line for caution in plan.cautions for line in wrapped(caution)]
+    lines += [f"{name}: {text}" for name, text in plan.totals]
+    lines += [line for text in (*plan.remarks, f"{plan.certainty}. {plan.reason}") for line in wrapped(text)]
+    for title, paragraphs in plan.paragraphs:
+        lines += ["", f"{title}:", *(line for text in paragraphs for line in wrapped(text, "- "))]
+    further = plan.further_tables(_ROOM) if has_order else []
+    for excerpt in further:
+        is_one_of_several = len(further) > 1 and excerpt.noun == "orders"
+        lines += ["", *([excerpt.title] if is_one_of_several else []), *excerpt_lines(excerpt)]
+    return [*lines, *([""] if further else []), *origin(plan.source, plan.solution)]
+
+
+def brief(plan: Plan, *, kept: bool) -> list[str]:
+    """One result among many."""
+    solution, order = plan.solution, plan.solution.order
+    parts = [str(solution.status), *plan.brief]
+    if 0 < solution.gap < math.inf:
+        parts.append(f"gap {at_most(solution.gap)}")
+    if plan.share:
+        parts.append(f"saves {plan.share}")
+    how = "skipped: the saved plan verifies" if kept else f"{solution.method}, {duration(solution.seconds)}"
+    lines = [
+        f"{plan.source.name}: {', '.join(parts)} ({how})",
+        *(f"  {caution}" for caution in plan.cautions),
+    ]
+    if order is not None and solution.schedule is None:
+        more = f" and {len(order) - _MOST_NAMES:,} more" if len(order) > _MOST_NAMES else ""
+        lines.append(f"  {', '.join(job_names(plan.problem, order[:_MOST_NAMES]))}{more}")
+    return lines
+
+
+def accepted(plan: Plan, reason: str) -> list[str]:
+    """The plan chose the options, so the reader is shown which problem it is that was checked."""
     return [
-        *lines,
-        *wrapped(f"{summary.certainty}. {summary.reason}"),
-        *origin(summary.problem.source, solution),
+        f"{plan.source.name}: {plan.subject}",
+        *([] if plan.lead is None else [f"{plan.lead}."]),
+        *(line for caution in plan.cautions for line in wrapped(caution)),
+        *(f"{name}: {text}" for name, text in plan.totals),
+        *wrapped(f"Accepted as {plan.solution.status}. {sentence(reason)}"),
     ]
 
 
@@ -44,31 +83,6 @@ def excerpt_lines(excerpt: Excerpt) -> list[str]:
             excerpt.gap + 1, f"... {excerpt.left_out:,} more {excerpt.noun}; -o plan.csv lists them all ..."
         )
     return rows
-
-
-def brief(summary: Summary, *, kept: bool) -> list[str]:
-    """One result among many."""
-    solution, order = summary.solution, summary.solution.order
-    parts = [str(solution.status)]
-    parts += [] if solution.cost is None else [f"{summary.measure.lower()} {number(solution.cost)}"]
-    parts += [f"gap {at_most(solution.gap)}"] if 0 < solution.gap < math.inf else []
-    parts += [f"saves {summary.share}"] if summary.share else []
-    how = "skipped: the saved plan verifies" if kept else f"{solution.method}, {duration(solution.seconds)}"
-    lines = [f"{summary.problem.source.name}: {', '.join(parts)} ({how})"]
-    if order is not None:
-        more = f" and {len(order) - _MOST_NAMES:,} more" * (len(order) > _MOST_NAMES)
-        lines.append(f"  {', '.join(job_names(summary.problem, order[:_MOST_NAMES]))}{more}")
-    return lines
-
-
-def accepted(summary: Summary, reason: str) -> list[str]:
-    """The plan chose the options, so the reader is shown which problem it is that was checked."""
-    cost = summary.solution.cost
-    return [
-        f"{summary.problem.source.name}: {summary.subject}",
-        *([] if cost is None else [f"{summary.measure}: {summary.amount(cost)}"]),
-        *wrapped(f"Accepted as {summary.solution.status}. {sentence(reason)}"),
-    ]
 
 
 def progress(state: Progress) -> str:

@@ -87,7 +87,9 @@ class PlanIncumbent(RunningSolve):
 
     def prove(self, certificate: Certificate, method: str, plan: Timeline | None = None) -> None:
         """The certificate shows that this plan, or else the best one, is optimal; or that there is none."""
-        if plan is not None:
+        is_as_good = plan is not None and self.best is not None and self.best.aims == plan.aims
+        # A plan that is no better never replaces the one that the search began from.
+        if plan is not None and not (is_as_good and self.best and self.best.method == FROM_PLAN):
             self.best = FoundPlan(plan.aims, plan, method)
         self._proof = certificate, method
         self._report()

@@ -160,7 +160,10 @@ def _strings(pieces: list[bytes]) -> Iterator[str]:
             at += length
             yield piece[at - length : at].decode("latin-1")
             continue
-        for flag, size, each in (8, 2, 4), (4, 4, 1):  # Runs of fonts and phonetic guides follow the text.
+        for flag, size, each in (
+            (8, 2, 4),
+            (4, 4, 1),
+        ):  # RunTimes of fonts and phonetic guides follow the text.
             if flags & flag:
                 at, extra = at + size, extra + each * int.from_bytes(piece[at : at + size], "little")
         text = ""

@@ -2,17 +2,17 @@
 
 from patchtour.report.attribute_changes import AttributeChanges
 from patchtour.report.html.charts.svg import AMBER, GREY, LETTER, WIDTH, Axis, Drawing, Figure
-from patchtour.report.summary import Summary
+from patchtour.report.plans import Plan
 from patchtour.report.wording import counted, plain, shortened
 
 _ROW = 26
 _MOST_BARS = 20
 
 
-def attributes_figure(summary: Summary, changes: AttributeChanges) -> Figure:
+def attributes_figure(plan: Plan, changes: AttributeChanges) -> Figure:
     totals = changes.totals()[:_MOST_BARS]
     names = [shortened(plain(name), 30) for name, _, _ in totals]
-    notes = [f"{summary.amount(cost)} in {counted(times, 'change')}" for _, times, cost in totals]
+    notes = [f"{plan.amount(cost)} in {counted(times, 'change')}" for _, times, cost in totals]
     left, right = (LETTER * max(map(len, texts)) + 14 for texts in (names, notes))
     x = Axis(0, max(totals[0][2], 0), left, WIDTH - right)
     drawing = Drawing(_ROW * len(totals))
@@ -23,6 +23,6 @@ def attributes_figure(summary: Summary, changes: AttributeChanges) -> Figure:
         drawing.text(end + 8, middle, note)
     title = f"{names[0]} costs the most" if totals[0][2] > 0 else "No attribute costs anything"
     caption = "What each attribute's changes cost over the plan."
-    if sum(cost for _, _, cost in totals) > (summary.solution.cost or 0) * (1 + 1e-9) > 0:
+    if sum(cost for _, _, cost in totals) > (plan.solution.cost or 0) * (1 + 1e-9) > 0:
         caption += " Work that is done side by side counts for each, so they add up to more than the total."
     return Figure(title, caption, drawing)

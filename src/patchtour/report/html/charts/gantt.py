@@ -1,5 +1,6 @@
 """When each job is on each machine, as listed and as planned."""
 
+from collections.abc import Callable
 from itertools import cycle, islice
 
 import numpy as np
@@ -33,13 +34,14 @@ _SLICES = 200
 _KEY = "A job keeps its colour from machine to machine, and in the table below."
 
 
-def gantt_figures(shop: NoWaitFlowShop, listed: Ints, planned: Ints) -> list[Figure]:
-    orders = {"As listed": listed, "Planned": planned}
-    times = {title: shop._timetable(order) for title, order in orders.items()}
+def gantt_figures(
+    shop: NoWaitFlowShop, orders: dict[str, Ints], timetable: Callable[[Ints], Array]
+) -> list[Figure]:
+    times = {title: timetable(order) for title, order in orders.items()}
     count = len(job_colours(shop))
     if count == len(shop):
         return [Figure("Gantt chart", _KEY, _bars(shop, orders, times))]
-    close_up = _bars(shop, {"Planned": planned[:count]}, {"Planned": times["Planned"][:count]})
+    close_up = _bars(shop, {"Planned": orders["Planned"][:count]}, {"Planned": times["Planned"][:count]})
     return [
         Figure(
             "How busy the machines are",

@@ -35,6 +35,10 @@ class Drawing:
         title = f"<title>{escape(plain(tip))}</title>" if tip else ""
         self._elements.append(f"<{tag}{pairs}>{title}{escape(plain(content))}</{tag}>")
 
+    def define(self, markup: str) -> None:
+        """Add markup of our own, which holds no text of the user's."""
+        self._elements.insert(0, markup)
+
     def rect(self, x: float, y: float, width: float, height: float, fill: str, **more: Any) -> None:
         self.add("rect", x=x, y=y, width=width, height=height, fill=fill, **more)
 

@@ -1,17 +1,25 @@
-"""A result in plain words, the same in the terminal, the workbook and the page."""
+"""The plan of a furnace, a table or a flow shop: one order of the jobs, without times."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Solution, Status
+import numpy as np
+
+from patchtour.model import Furnace, NoWaitFlowShop, Problem, Rates, Status
 from patchtour.model.caching import cached_property
 from patchtour.model.certificates.matrix import ByProducts, HallViolator, TwoScales
-from patchtour.model.numbers import Ints, Number
+from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number
 from patchtour.model.problem import job_names
 from patchtour.report.attribute_changes import AttributeChanges
 from patchtour.report.campaigns import Campaigns, ProductNames
+from patchtour.report.excerpt import Excerpt
 from patchtour.report.infeasibility import dead_end
-from patchtour.report.wording import at_most, counted, number, percent, with_unit
+from patchtour.report.own_columns import own_columns
+from patchtour.report.plan_table import PlanTable, Printout, unscaled
+from patchtour.report.plans import sequence_tables
+from patchtour.report.plans.base import BOUND_IS_MET, Plan, Room
+from patchtour.report.wording import at_most, counted, number, percent, rounded
 
 _PROOFS = {
     "furnace-tree": "Matching ends to starts by temperature and joining the loops at least cost "
@@ -30,10 +38,8 @@ _PROOFS = {
 _BY_PATCHING = "The table has a structure on which patching is known to be best (the Gilmore-Gomory scheme)."
 
 
-@dataclass(frozen=True)
-class Summary:
+class SequencePlan(Plan):
     problem: Problem
-    solution: Solution
 
     @property
     def order(self) -> Ints:
@@ -45,8 +51,76 @@ class Summary:
     def measure(self) -> str:
         return "Makespan" if isinstance(self.problem, NoWaitFlowShop) else "Total changeover"
 
-    def amount(self, cost: Number) -> str:
-        return with_unit(cost, self.problem.source.unit)
+    @property
+    def headline(self) -> str:
+        cost, saving = self.solution.cost, self.saving
+        if cost is None:
+            return self.certainty
+        if saving is None or saving <= 0:
+            return f"{self.measure}: {self.amount(cost)}"
+        what = "makespan" if isinstance(self.problem, NoWaitFlowShop) else "changeover cost"
+        return f"Saves {self.share} of the {what}" if self.share else f"Saves {self.amount(saving)}"
+
+    def totals_for(self, room: Room | None) -> list[tuple[str, str]]:
+        return [] if self.solution.cost is None else [(self.measure, self.amount(self.solution.cost))]
+
+    @property
+    def brief(self) -> list[str]:
+        return [] if self.solution.cost is None else [f"{self.measure.lower()} {number(self.solution.cost)}"]
+
+    def _against_the_given_plan(self) -> str:
+        assert self.notes.given is not None
+        before, cost = self.notes.given.changeover, self.solution.cost or 0
+        if before == math.inf:
+            return "The given plan cannot be run."
+        if before <= cost:
+            return f"The given plan costs {self.amount(before)}."
+        return f"Saves {self.amount(rounded(before - cost))} against {number(before)} in the given plan."
+
+    def table(self, *, typed: bool = False) -> PlanTable:
+        return PlanTable(
+            self.order, own_columns(self.problem, typed=typed), sequence_tables.cost_columns(self)
+        )
+
+    def leading_tables(self, room: Room) -> list[Excerpt]:
+        """The terminal shows a long plan by campaign alone."""
+        campaigns = sequence_tables.by_campaign(self, room.rows)
+        if campaigns is not None and not room.is_page:
+            return [campaigns]
+        return [*filter(None, [campaigns]), sequence_tables.by_job(self, room.rows, room.own_width)]
+
+    def printouts(self) -> Iterator[Printout]:
+        if self.campaigns is not None and len(self.campaigns) < len(self.order):
+            yield Printout.of(
+                "Campaigns", sequence_tables.campaign_columns(self, np.arange(len(self.campaigns)))
+            )
+
+    def _figures(self) -> Sequence[tuple[str, Any]]:
+        return [
+            (self.measure, self.solution.cost),
+            ("As listed", "cannot be run" if self.saving is None else self.listed_cost),
+            ("Saving", self.saving),
+            ("Unit", self.source.unit or None),
+            *((f"Cost of {name}", cost) for name, _, cost in (self.changes.totals() if self.changes else ())),
+        ]
+
+    def timetable(self, order: Ints) -> Array:
+        """For a flow shop: when each job of an order reaches each machine, and then leaves the last."""
+        assert isinstance(self.problem, NoWaitFlowShop)
+        return self.problem._timetable(order)
+
+    def changeovers(self, before: Ints, after: Ints) -> Array:
+        """The table between some jobs, with `inf` for what is forbidden."""
+        problem = self.problem
+        table = problem._table(before, after)
+        if problem._decimals is None:
+            return table
+        is_forbidden = table >= FORBIDDEN
+        return (
+            np.where(is_forbidden, np.inf, unscaled(problem, table))
+            if is_forbidden.any()
+            else unscaled(problem, table)
+        )
 
     @cached_property
     def products(self) -> ProductNames | None:
@@ -143,18 +217,7 @@ class Summary:
         )
         return f"{origin if place else source.on_line or 'the start'} to {target}"
 
-    @property
-    def certainty(self) -> str:
-        return {
-            Status.OPTIMAL: "Proven optimal",
-            Status.FEASIBLE: "Not proven optimal",
-            Status.INFEASIBLE: "No order exists",
-            Status.UNKNOWN: "No order was found",
-        }[self.solution.status]
-
-    @property
-    def reason(self) -> str:
-        """Why the status holds, or how far from the best the order may be."""
+    def _reason(self) -> str:
         solution = self.solution
         certificate = solution.certificate
         while isinstance(certificate, ByProducts | TwoScales):
@@ -173,6 +236,8 @@ class Summary:
             return "The search stopped before it found an order or proved that there is none."
         if not math.isfinite(solution.lower_bound):
             return "The search stopped before it could tell how much better an order might be."
+        if not solution.gap:
+            return BOUND_IS_MET
         return (
             f"No order can go below {self.amount(solution.lower_bound)}, "
             f"so the best one is at most {at_most(solution.gap)} better."

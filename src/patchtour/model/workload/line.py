@@ -8,6 +8,7 @@ import numpy as np
 from patchtour.model import containers, numbers
 from patchtour.model.errors import InputError
 from patchtour.model.numbers import Array, Number
+from patchtour.model.workload import periods
 
 
 class Line:
@@ -61,7 +62,7 @@ class Line:
         self.name = None if name is None else str(name)
         where = "Line" if name is None else f'Line "{name}"'
         self.start = _amount(start, f"{where}: start", may_be_negative=True)
-        self._breaks = _merged(_pairs(breaks, f"{where}: breaks"))
+        self._breaks = numbers.frozen(periods.joined(_pairs(breaks, f"{where}: breaks")))
         if isinstance(frozen, str | Set | Mapping) or not isinstance(frozen, Iterable):
             raise InputError(f"{where}: frozen must be a list of jobs, in the order that they run.")
         self.frozen = tuple(job.item() if isinstance(job, np.generic) else job for job in frozen)
@@ -129,12 +130,3 @@ def _pairs(breaks: Any, what: str) -> Array:
         begin, end = pairs[entry].tolist()
         raise InputError(f"{place(entry)}: the break ends at {end}, before it begins at {begin}.")
     return pairs
-
-
-def _merged(pairs: Array) -> Array:
-    pairs = pairs[pairs[:, 0].argsort(kind="stable")]
-    reach = np.maximum.accumulate(pairs[:, 1])
-    is_first = np.ones(len(pairs), dtype=bool)
-    is_first[1:] = pairs[1:, 0] > reach[:-1]
-    is_last = np.roll(is_first, -1)
-    return numbers.frozen(np.column_stack([pairs[is_first, 0], reach[is_last]]))
