@@ -28,7 +28,7 @@ _TOKEN = re.compile(
 )
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _EPOCHS = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
-_LONGEST_DURATION = 1000
+LONGEST_DURATION = 1000
 """In days. A larger number in the format of a time of day is a date whose day is not shown."""
 _DIGITS = Context(prec=400, rounding=ROUND_HALF_UP)
 
@@ -72,7 +72,7 @@ def typed_value(days: float, code: str, from_1904: bool) -> Any:
         span = datetime.timedelta(milliseconds=round(days * 86_400_000))
         if kind != "duration" and span.days == 0:
             return (datetime.datetime.min + span).time()
-        if kind == "duration" or days < (_LONGEST_DURATION if kind == "time" else 0):
+        if kind == "duration" or days < (LONGEST_DURATION if kind == "time" else 0):
             return span
         moment = _EPOCHS[from_1904] + span + datetime.timedelta(days < 60 and not from_1904)
     except (OverflowError, ValueError):

@@ -104,8 +104,9 @@ def _in_words(unit: Speed) -> str | None:
 
 def how_to_name_the_unit(heading: str) -> str:
     return (
-        "If it is a speed, give its unit in the heading, "
-        f'or with an option such as --read-as "{heading}=Pieces per hour".'
+        f'Give its unit in the heading, or with an option: --read-as "{heading}=Pieces per hour" for a '
+        "speed, "
+        f'or --read-as "{heading}=Minutes per piece" for a time.'
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -17,6 +18,7 @@ COMBINATIONS = "sum", "max"
 BLANK_MEANINGS = "value", "any"
 
 _WILDCARDS = "*", ".*", "any"
+_MOST_NOTICES = 20
 _DIRECTIONS = {"higher": 1, "lower": -1}
 _MEASURE = re.compile(r"(\d+(?:\.\d+)?) ?([mck]?[mgl]|t|µm|oz|lb|in|gsm|%)")
 _MEANT_FOR_MANY = re.compile(
@@ -108,7 +110,12 @@ def tabulate(
     for part in parts:
         (np.add if combine == "sum" else np.maximum)(costs, part, out=costs)
     costs = _rounded(costs, decimals_of(*(each.costs for each in attributes)))
-    return RuleTable(costs, product, tuple(attributes), tuple(dict.fromkeys(notices)))
+    notices = list(dict.fromkeys(notices))
+    if len(notices) > _MOST_NOTICES + 1:
+        notices[_MOST_NOTICES:] = [
+            f"There are {len(notices) - _MOST_NOTICES:,} more such notes on the rules."
+        ]
+    return RuleTable(costs, product, tuple(attributes), tuple(notices))
 
 
 def _attribute(
@@ -134,31 +141,16 @@ def _attribute(
         (written[int((merged == at).argmax())] for at, key in enumerate(keys) if key and np.isnan(sizes[at])),
         None,
     )
-    listed = next((key for key in keys if isinstance(key, str) and _names_a_part(key, rules)), None)
+    named = {_key(value) for rule in rules for value in (rule.before, rule.after)}
+    listed = next((key for key in keys if isinstance(key, str) and _names_a_part(key, named)), None)
     if listed is not None:
         notices.append(
             f"{place(name, int((codes == keys.index(listed)).argmax()))}: "
             f'"{listed}" is one value, so no rule for a part of it applies.'
         )
-    costs, winner = np.zeros((len(keys), len(keys))), np.full((len(keys), len(keys)), -1, dtype=np.int32)
-    ranked = sorted(rules, key=_rank)
-    for number, rule in enumerate(ranked):
+    for rule in rules:
         _check(rule, name, text)
-        matches = _matches(rule, keys, sizes, notices)
-        for other in np.unique(winner[matches & (winner >= 0)]).tolist():
-            if _rank(ranked[other]) == _rank(rule):
-                notices.append(
-                    f"{rule.place}: where this rule ties with that of {ranked[other].place}, the earlier one "
-                    "counts."
-                )
-        matches &= winner < 0
-        winner[matches] = number
-        before, after = np.nonzero(matches)
-        costs[matches] = (
-            rule.cost + rule.per_unit * np.nan_to_num(abs(sizes[after] - sizes[before]))
-            if rule.per_unit
-            else rule.cost
-        )
+    costs = _costs(rules, keys, sizes, notices)
     if blank == "any" and "" in keys:
         costs[keys.index("")] = costs[:, keys.index("")] = 0
     shown = {int(code): _shown(value) for code, value in zip(merged[::-1], written[::-1], strict=True)}
@@ -177,9 +169,8 @@ def _sizes(keys: list[Key]) -> Array:
     return np.array([key if isinstance(key, float) else sizes.get(key, math.nan) for key in keys])
 
 
-def _names_a_part(key: str, rules: list[Rule]) -> bool:
+def _names_a_part(key: str, named: set[Key]) -> bool:
     parts = {part.strip() for part in re.split("[,;+&|]", key)}
-    named = {_key(value) for rule in rules for value in (rule.before, rule.after)}
     return len(parts) > 1 and key not in named and not parts.isdisjoint(named)
 
 
@@ -203,27 +194,52 @@ def _rank(rule: Rule) -> int:
     return 2 * (from_any + (after in _WILDCARDS))
 
 
-def _matches(rule: Rule, keys: list[Key], sizes: Array, notices: list[str]) -> Array:
-    """For each pair of values, whether the rule applies."""
-    sides = []
-    for value in rule.before, rule.after:
-        named = _key(value) not in (*_WILDCARDS, *_DIRECTIONS)
-        sides.append(
-            np.array([key == _key(value) for key in keys]) if named else np.ones(len(keys), dtype=bool)
-        )
-        if not sides[-1].any() and _MEANT_FOR_MANY.match(str(_key(value))):
-            raise InputError(
-                f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}. A rule takes one '
-                "value, * for any other, or under To the word higher or lower."
+def _costs(rules: list[Rule], keys: list[Key], sizes: Array, notices: list[str]) -> Array:
+    """The cost between each two values, by the most specific rule that applies.
+
+    A rule covers one cell, one row, one column or the whole table, and only that part is looked at.
+    """
+    count = len(keys)
+    costs, winner = np.zeros((count, count)), np.full((count, count), -1, dtype=np.int32)
+    position = {key: at for at, key in enumerate(keys)}
+    every = np.arange(count)
+    ranked = sorted(rules, key=_rank)
+    ranks = list(map(_rank, ranked))
+    for number, rule in enumerate(ranked):
+        rows, columns = (_side(rule, value, position, notices) for value in (rule.before, rule.after))
+        matches = (every[rows, None] != every[columns]) | (ranks[number] == 0)
+        if direction := _DIRECTIONS.get(str(_key(rule.after))):
+            matches &= direction * sizes[columns] > direction * sizes[rows, None]
+        winners = winner[rows, columns]
+        ties = matches & (winners >= bisect_left(ranks, ranks[number]))
+        if ties.any():
+            other = ranked[winners.flat[ties.argmax()]]
+            notices.append(
+                f"{rule.place}: where this rule ties with that of {other.place}, the earlier one counts."
             )
-        if not sides[-1].any():
-            hint = suggestion(_shown(value), [key for key in keys if isinstance(key, str)])
-            notices.append(f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}.{hint}')
-    matches = sides[0][:, None] & sides[1]
-    if _rank(rule):
-        np.fill_diagonal(matches, False)
-    direction = _DIRECTIONS.get(str(_key(rule.after)))
-    return np.asarray(matches & (direction * (sizes - sizes[:, None]) > 0) if direction else matches)
+        matches &= winners < 0
+        steps = np.nan_to_num(abs(sizes[columns] - sizes[rows, None])) if rule.per_unit else 0
+        np.copyto(costs[rows, columns], rule.cost + rule.per_unit * steps, where=matches)
+        np.copyto(winners, number, where=matches)
+    return costs
+
+
+def _side(rule: Rule, value: Any, position: dict[Key, int], notices: list[str]) -> slice:
+    """The values that the rule's From or its To stands for."""
+    key = _key(value)
+    if key in _WILDCARDS or key in _DIRECTIONS:
+        return slice(None)
+    if key in position:
+        return slice(position[key], position[key] + 1)
+    absence = f'{rule.place}: no product has "{_shown(value)}" as its {rule.attribute}.'
+    if _MEANT_FOR_MANY.match(str(key)):
+        raise InputError(
+            f"{absence} A rule takes one value, * for any other, or under To the word higher or lower."
+        )
+    if len(notices) < _MOST_NOTICES:
+        absence += suggestion(_shown(value), [each for each in position if isinstance(each, str)])
+    notices.append(absence)
+    return slice(0)
 
 
 def _decimals(rules: list[Rule], sizes: Array) -> int | None:

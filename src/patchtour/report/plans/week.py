@@ -330,7 +330,7 @@ class WeekPlan(Plan):
             return []
         reasons = [f"{each.name}: {each.reason}" for each in explanation.late[: _MOST_LATE[True]]]
         remedies = [
-            " ".join(
+            "\n".join(
                 [each.text, *([f"Give {quoted_words(each.options)}"] if 0 < len(each.options) <= 8 else [])]
             )
             for each in explanation.remedies

@@ -94,8 +94,13 @@ def progress(state: Progress) -> str:
 
 
 def wrapped(text: str, lead: str = "") -> list[str]:
+    """Further lines of the text are not wrapped, since they hold options that the user may copy."""
     indent = " " * len(lead)
-    return textwrap.wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False)
+    first, *further = text.split("\n")
+    lines = textwrap.wrap(
+        first, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+    )
+    return [*lines, *(indent + line for line in further)]
 
 
 def table(rows: Sequence[Sequence[str]], numeric: Sequence[bool]) -> list[str]:

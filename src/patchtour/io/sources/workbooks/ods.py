@@ -4,7 +4,6 @@ The XML is cut where each row and cell begins, and equal pieces are interpreted 
 faster than parsing it.
 """
 
-import datetime
 import re
 import zipfile
 from collections.abc import Callable
@@ -15,6 +14,7 @@ import numpy as np
 
 from patchtour.io import limits
 from patchtour.io.sources.sheet import GENERAL, UNCALCULATED, ErrorValue
+from patchtour.io.sources.workbooks.iso_times import iso_value
 from patchtour.io.sources.workbooks.ods_styles import OdsStyles
 from patchtour.io.sources.workbooks.stored import StoredSheet
 from patchtour.io.sources.workbooks.xml_text import unescaped
@@ -29,10 +29,13 @@ _ELEMENT = re.compile(
     re.DOTALL,
 )
 """A tag in three parts, with a cell's number in the middle. Then its plain text, or else its content."""
-_NOT_CONTENT = re.compile(r"<([\w.-]+:(?:annotation|frame|custom-shape))[\s>].*?</\1>", re.S)
-_PARAGRAPH = re.compile(r"<[\w.-]+:[ph](?:\s[^>]*)?(?<!/)>(.*?)</[\w.-]+:[ph]>", re.DOTALL)
+_ASIDES = "annotation", "frame", "custom-shape", "detective", "cell-range-source", "shapes"
+"""Elements within a cell or a sheet that are not its content, such as comments and tracing arrows."""
+_ASIDE = re.compile(rf"<([\w.-]+:(?:{'|'.join(_ASIDES)}))(?=[\s>/]){_ATTRIBUTES}(?:/>|>.*?</\1>)", re.DOTALL)
+_PARAGRAPH = re.compile(rf"<[\w.-]+:[ph](?=[\s>/]){_ATTRIBUTES}(?:/>|>(.*?)</[\w.-]+:[ph]>)", re.DOTALL)
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
+_FROM_1904 = re.compile(r""":null-date\s[^>]*date-value=["']1904""")
 _MARKUP = re.compile(r"""<(?:[\w.-]+:(s|tab|line-break)\b(?:[^>]*:c=["'](\d{1,4}))?)?[^>]*>""")
-_DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _FALLBACK_FORMATS = {"percentage": "0.00%", "time": "[h]:mm:ss"}
 
 
@@ -50,7 +53,7 @@ class _Tag(NamedTuple):
 
 
 class Ods:
-    from_1904 = recalculates = False
+    recalculates = False
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read(
@@ -61,6 +64,9 @@ class Ods:
         self._styles = OdsStyles(archive)
         if "<!" in text:
             text = re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
+        if any(f":{name}" in text for name in _ASIDES):
+            text = _ASIDE.sub("", text)
+        self.from_1904 = ":null-date" in text and bool(_FROM_1904.search(text))
         prefix = found[1] if (found := _TABLE_PREFIX.search(text)) else "table"
         self._opening = f"<{prefix}:"
         self.sheets: dict[str, bool] = {}
@@ -161,17 +167,11 @@ def _value(tag: _Tag, text: str | None, content: str) -> Any:
         return float(own["value"])
     if kind == "boolean":
         return own.get("boolean-value") == "true"
-    if kind == "date" and "date-value" in own:
-        moment = datetime.datetime.fromisoformat(own["date-value"]).replace(tzinfo=None)
-        return moment if moment.time() != datetime.time() else moment.date()
-    if kind == "time" and (parts := _DURATION.fullmatch(own.get("time-value", ""))):
-        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
-        span = datetime.timedelta(days, hours=hours, minutes=minutes, seconds=round(seconds, 3))
-        return -span if parts[1] else span
+    if kind in ("date", "time") and f"{kind}-value" in own:
+        return iso_value(own[f"{kind}-value"])
     if text is None:
-        content = _NOT_CONTENT.sub("", content)
         text = "\n".join(unescaped(_MARKUP.sub(_spacing, part)) for part in _PARAGRAPH.findall(content))
-    if kind == "error" or ("formula" in own and text.startswith(("#", "Err:"))):
+    if kind == "error" or ("formula" in own and _ERROR.fullmatch(text)):
         return ErrorValue(text if text.startswith("#") else f"#{text or 'ERROR!'}")
     if "formula" in own and not text and kind != "string" and ":p" not in (content or ":p"):
         return UNCALCULATED

@@ -10,10 +10,12 @@ import olefile
 
 from patchtour.io.sources.sheet import UNCALCULATED
 from patchtour.io.sources.workbooks.stored import StoredSheet, Styles, error_value, rk_number
+from patchtour.io.sources.workbooks.xml_text import whole_characters
 from patchtour.model.numbers import Array, Ints
 
 _BEGIN, _END, _CONTINUE, _PASSWORD = 0x809, 0x0A, 0x3C, 0x2F
 _BRACKETS = _BEGIN, _END
+_AUTHOR = 0x5C
 _SHEET, _DATE_MODE, _CODE_PAGE, _FORMAT, _STYLE, _SHARED_STRINGS = 0x85, 0x22, 0x42, 0x41E, 0xE0, 0xFC
 _NUMBER, _RK, _MANY_RK, _SHARED, _TEXT, _RICH_TEXT, _BOOLEAN = 0x203, 0x27E, 0xBD, 0xFD, 0x204, 0xD6, 0x205
 _FORMULA, _FORMULA_TEXT, _ROW, _COLUMNS, _MERGED = 0x06, 0x207, 0x208, 0x7D, 0xE5
@@ -31,7 +33,7 @@ class Xls:
                 "Workbook" if container.exists("Workbook") else "Book"
             ).read()
         self._is_unicode, self._encoding = self._data[5] >= 6, "cp1252"
-        self.from_1904 = False
+        self.from_1904 = self._is_calculated = False
         self.sheets: dict[str, bool] = {}
         self._starts: dict[str, int] = {}
         self._strings: list[str] = []
@@ -41,6 +43,9 @@ class Xls:
                 raise ValueError("it needs a password")
             if number == _DATE_MODE:
                 self.from_1904 = bool(body[0])
+            elif number == _AUTHOR and self._is_unicode:
+                # Spreadsheets write the name with its length. xlwt, which calculates nothing, does not.
+                self._is_calculated = body[1] == 0 and body[2] <= 1
             elif number == _CODE_PAGE and not self._is_unicode:
                 page = int.from_bytes(body, "little")
                 self._encoding = {10000: "mac_roman", 32768: "mac_roman", 32769: "cp1252"}.get(
@@ -98,9 +103,9 @@ class Xls:
             return self._text([body[6:]], 2)
         if body[12:14] != b"\xff\xff":
             return _REAL_CELL(body)[3]
-        # Programs that do not calculate store an empty text. A real one needs a formula that holds "", or a
-        # shared formula, which they do not write. The result of kind 0 is a text in the next record.
-        may_be_empty = b"\x17\x00" in body[22:] or body[22:23] == b"\x01"
+        # Programs that do not calculate store an empty text. It is real if a spreadsheet saved the file, or
+        # if the formula holds "" or is shared. The result of kind 0 is a text in the next record.
+        may_be_empty = self._is_calculated or b"\x17\x00" in body[22:] or body[22:23] == b"\x01"
         results = {1: bool(body[8]), 2: error_value(body[8]), 3: "" if may_be_empty else UNCALCULATED}
         return results.get(body[6], UNCALCULATED)
 
@@ -114,6 +119,8 @@ class Xls:
     def _bodies(self, at: int) -> Ints:
         """Where each record's body begins, in the part that begins here, less any chart within it."""
         data, depth = self._data, 0
+        if _HEADER(data, at)[0] != _BEGIN:
+            raise ValueError("a sheet is not where the file says that it is")
         found: list[int] = []
         while True:
             number, size = _HEADER(data, at)
@@ -160,10 +167,8 @@ def _strings(pieces: list[bytes]) -> Iterator[str]:
             at += length
             yield piece[at - length : at].decode("latin-1")
             continue
-        for flag, size, each in (
-            (8, 2, 4),
-            (4, 4, 1),
-        ):  # RunTimes of fonts and phonetic guides follow the text.
+        # Runs of fonts and phonetic guides follow the text.
+        for flag, size, each in (8, 2, 4), (4, 4, 1):
             if flags & flag:
                 at, extra = at + size, extra + each * int.from_bytes(piece[at : at + size], "little")
         text = ""
@@ -179,8 +184,4 @@ def _strings(pieces: list[bytes]) -> Iterator[str]:
             piece, at = next(rest, b""), 1
             flags = piece[0]
         at += extra
-        yield (
-            text
-            if text.isascii()
-            else text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
-        )
+        yield whole_characters(text)

@@ -4,7 +4,6 @@ Nearly every program writes cells in one plain form, which a regular expression 
 than an XML parser. A sheet that has a cell in any other form goes through the XML parser.
 """
 
-import datetime
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -15,9 +14,10 @@ import numpy as np
 
 from patchtour.io.messages import column_index, letters
 from patchtour.io.sources.sheet import UNCALCULATED, ErrorValue
+from patchtour.io.sources.workbooks.iso_times import iso_value
 from patchtour.io.sources.workbooks.package import Package
 from patchtour.io.sources.workbooks.stored import Range, StoredSheet, Styles
-from patchtour.io.sources.workbooks.xml_text import unescaped
+from patchtour.io.sources.workbooks.xml_text import unescaped, whole_characters
 from patchtour.model.caching import cached_property
 
 _PLAIN_CELL = re.compile(
@@ -113,7 +113,7 @@ class Xlsx:
             return [next(values) if text else "" for text in texts]
         if kind == "s":
             return list(map(self._strings.__getitem__, map(int, texts)))
-        converters: dict[str, Any] = {"n": float, "b": _TRUE.__contains__, "e": ErrorValue, "d": _iso_moment}
+        converters: dict[str, Any] = {"n": float, "b": _TRUE.__contains__, "e": ErrorValue, "d": iso_value}
         return list(map(converters.get(kind, _text), texts))
 
     @cached_property
@@ -158,17 +158,12 @@ def _escaped_runs(item: ElementTree.Element) -> str:
 
 def _text(raw: str) -> str:
     text = unescaped(raw)
-    return _CODED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
-
-
-def _iso_moment(text: str) -> Any:
-    if "-" not in text:
-        return datetime.time.fromisoformat(text).replace(tzinfo=None)
-    moment = datetime.datetime.fromisoformat(text).replace(tzinfo=None)
-    return moment if moment.time() != datetime.time() else moment.date()
+    if "_x" not in text:
+        return text
+    return whole_characters(_CODED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text))
 
 
 def _range(reference: str) -> Range:
-    corners = _REFERENCE.findall(reference)
+    corners = _REFERENCE.findall(reference.upper())
     (left, top), (right, bottom) = corners[0], corners[-1]
     return int(top) - 1, column_index(left), int(bottom) - 1, column_index(right)

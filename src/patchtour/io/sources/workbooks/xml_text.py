@@ -10,7 +10,14 @@ def unescaped(text: str) -> str:
     """What an XML parser would make of this character data."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return _ENTITY.sub(_character, text) if "&" in text else text
+    return whole_characters(_ENTITY.sub(_character, text)) if "&" in text else text
+
+
+def whole_characters(text: str) -> str:
+    """Join the two halves in which UTF-16 writes a character such as an emoji. A lone half is replaced."""
+    return (
+        text if text.isascii() else text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+    )
 
 
 def _character(entity: re.Match[str]) -> str:
