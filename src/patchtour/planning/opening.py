@@ -25,6 +25,8 @@ def opened(file: File, options: Options) -> Problem | Workload | Week:
         as_solve = fault
     if not isinstance(as_solve, Problem | InputError):
         return as_solve
+    if isinstance(as_solve, Problem) and "kind" in (name.lower() for name, _ in as_solve.reading.settings):
+        return as_solve
     try:
         week = _only(file, replace(options, kind="workload"))
     except InputError as fault:
@@ -34,8 +36,7 @@ def opened(file: File, options: Options) -> Problem | Workload | Week:
             fault if _looks_like_a_week(None, fault) or isinstance(as_solve, Problem) else as_solve
         ) from None
     has_runs = isinstance(week, Week) and "run" in week.headings
-    is_standard = isinstance(week, Week) and week.options.layout == "standard"
-    return week if isinstance(as_solve, InputError) or (has_runs and not is_standard) else as_solve
+    return week if isinstance(as_solve, InputError) or has_runs else as_solve
 
 
 def _only(file: File, options: Options) -> Problem | Workload | Week:

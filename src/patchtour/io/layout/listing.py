@@ -22,6 +22,7 @@ from patchtour.model.reading import ColumnReading, Evidence, Use
 
 SHOWN = 4
 """How many of a column's values the reading shows."""
+_SEARCHED = 200
 _BOTH_WAYS = frozenset("both symmetric symmetrical bidirectional reverse beide symmetrisch".split())
 
 
@@ -89,10 +90,17 @@ class Listing:
                 evidence = Evidence.STANDARD
             else:
                 evidence = Evidence.VALUES if by_values or not self.headings[column] else Evidence.HEADING
-            shown = self.sample(column)[:SHOWN] if values is None else list(map(_shown, values[:SHOWN]))
+            shown = self.sample(column)[:SHOWN]
+            if values is not None:
+                shown = [_shown(values[at]) for at in self.shown_rows(column) if at < len(values)]
             self.ledger.columns[self._in_file(column)] = ColumnReading(
                 self.grid.letter(column), self.written(column), Use.READ, role, unit, evidence, tuple(shown)
             )
+
+    def shown_rows(self, column: int) -> list[int]:
+        """The places of the first few cells that are filled in."""
+        cells = self.grid.column(column, self.rows[:_SEARCHED])
+        return [at for at, cell in enumerate(cells) if cell][:SHOWN]
 
     def withdraw(self, *columns: int) -> None:
         """Record that some columns were not used after all."""

@@ -186,8 +186,9 @@ def _own(source: Source, settings: dict[str, Any]) -> Columns:
         column = read.get(heading)
         role = (column and column.role) or ""
         is_replaced = role.startswith(_REPLACED) and not role.endswith(("by class", "as a quantity"))
-        if not is_replaced and heading not in kept:
-            kept[heading] = list(map(_own_cell, cells.tolist() if isinstance(cells, np.ndarray) else cells))
+        own = list(map(_own_cell, cells.tolist() if isinstance(cells, np.ndarray) else cells))
+        if not is_replaced and heading not in kept and any(cell is not None for cell in own):
+            kept[heading] = own
             waived += [own_title(heading)] if column and column.use in (Use.READ, Use.WAIVED) else []
     settings["ignore"] = [with_commas(waived)] if waived else None
     return (

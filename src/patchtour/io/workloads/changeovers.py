@@ -138,9 +138,8 @@ def of_products(
 def _in_unit(table: ProductTable, clock: TimeReader, is_timed: bool) -> ProductTable:
     """A changeover takes as long as it costs, so a table of money will do only where time plays no part."""
     unit, where = table.source.get("unit"), table.source.get("where", "the changeovers")
-    source = {name: value for name, value in table.source.items() if name != "where"}
     if not is_timed:
-        return replace(table, source=source)
+        return table
     if unit is not None and unit not in cells.SECONDS:
         raise InputError(
             f"{where}: the changeovers are in {unit}, which does not say how long they take. List them as "
@@ -153,7 +152,7 @@ def _in_unit(table: ProductTable, clock: TimeReader, is_timed: bool) -> ProductT
         table,
         costs=clock.converted(table.costs, unit, where),
         initial=None if table.initial is None else clock.converted(table.initial, unit, where),
-        source=source | {"unit": clock.unit},
+        source=table.source | {"unit": clock.unit},
         attributes=table.attributes
         if factor == 1
         else tuple(replace(each, costs=each.costs * factor) for each in table.attributes),

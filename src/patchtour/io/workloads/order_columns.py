@@ -154,7 +154,10 @@ class OrderColumns:
                 raise InputError(
                     f"--run names {len(columns)} columns, but {lines.where} has {len(lines.names)} lines."
                 )
-            if self._options.run is None and (ticks := roles.ticks(columns)) is not None:
+            are_times = self._options.run is not None or any(
+                planning_words.run(self._listing.headings[column]) for column in columns
+            )
+            if not are_times and (ticks := roles.ticks(columns)) is not None:
                 roles.claim("whether each line can make it", *columns)
                 able &= ticks
             else:

@@ -84,7 +84,9 @@ class PlannerFiles:
         if lines.roles is not None:
             lines.roles.finish(f"{len(lines.names)} line{'' if len(lines.names) == 1 else 's'}")
         notices = [*orders.listing.grid.notices, *(listed[0].grid.notices if listed else ()), *found.notices]
-        source = {key: value for key, value in found.source.items() if not key.startswith("on_line")}
+        source = {
+            key: value for key, value in found.source.items() if not key.startswith(("on_line", "where"))
+        }
         time_unit = clock.unit if columns.has_runs else source.get("unit")
         source |= {"name": name, "lines": tuple(found.lines), "time_unit": time_unit}
         terms = terms or line_terms.week_lines(lines, clock, options)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from patchtour.io import cells
 from patchtour.io.cells import dates
 from patchtour.io.cells.quantities import unit_in_format
 from patchtour.io.layout import planning_words, standard_headings, units, vocabulary
-from patchtour.io.layout.listing import SHOWN, Listing
+from patchtour.io.layout.listing import Listing
 from patchtour.io.messages import quoted
 from patchtour.io.options import Options
 from patchtour.io.week.data import Moments, tidied
@@ -156,7 +156,10 @@ class TimeReader:
                     "Give a date, or empty the cell, or delete the row."
                 )
         how = f"at the {'end' if is_end else 'start'} of each day" if are_days else "by date"
-        shown = [f"{each:%a %Y-%m-%d %H:%M}" if each else "none" for each in values[which[:SHOWN]].tolist()]
+        shown = [
+            _in_words(values[at].item(), is_day[at] and is_end)
+            for at in which[: max(listing.shown_rows(column), default=0) + 1].tolist()
+        ]
         roles.claim(f"{role}, {how}", *columns, values=shown)
         return Moments(values[which], is_day[which])
 
@@ -310,3 +313,9 @@ def _formatted_units(listing: Listing, column: int) -> list[str]:
         code: unit if (unit := unit_in_format(code)) in cells.SECONDS else "" for code in set(codes.tolist())
     }
     return [shown[code] for code in codes.tolist()]
+
+
+def _in_words(moment: datetime | None, ends_a_day: bool) -> str:
+    if moment is None:
+        return "none"
+    return f"{moment - timedelta(days=1):%a %Y-%m-%d} 24:00" if ends_a_day else f"{moment:%a %Y-%m-%d %H:%M}"
