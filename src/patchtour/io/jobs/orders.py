@@ -192,7 +192,7 @@ def of_products(listing: Listing, column: int, known_products: Products, options
     products = np.array(found, dtype=np.int64)[which]
     is_by_values = not known_products.covers_others
     listing.claim("the product", column, by_option=options.by is not None, by_values=is_by_values)
-    name_column = name_columns.name_column(listing, [column])
+    name_column = name_columns.name_column(listing, [column], may_have_times=True)
     names = name_columns.job_names(
         listing, name_column, lambda: [known_products.names[at] for at in products.tolist()]
     )
@@ -212,7 +212,9 @@ def with_attributes(listing: Listing, attributes: Sequence[int], options: Option
     column = (
         listing.find(by, "--by") if by is not None else next((c for c in headed if c not in attributes), None)
     )
-    name = name_columns.name_column(listing, [*attributes, *([] if column is None else [column])])
+    name = name_columns.name_column(
+        listing, [*attributes, *([] if column is None else [column])], may_have_times=True
+    )
     telling = {*attributes, listing.used[0]}
     filled = np.sum([grid.scan_column(c).kinds[listing.rows] != cells.BLANK for c in telling], axis=0)
     # A row whose attributes are all empty is still an order, if it has a name like those of the others.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from patchtour.io import cells
 from patchtour.io.cells import dates
-from patchtour.io.layout import labels, standard_headings, vocabulary
+from patchtour.io.layout import labels, planning_words, standard_headings, vocabulary
 from patchtour.io.layout.listing import Listing
 from patchtour.io.messages import quoted
 from patchtour.model import InputError
@@ -12,8 +12,11 @@ from patchtour.model import InputError
 _IDENTITY = vocabulary.JOB | vocabulary.NAME | {"code", "work", "production"}
 
 
-def name_column(listing: Listing, taken: Collection[int]) -> int | None:
-    """A column headed as a job's name; or else one whose first cells all differ, text before numbers."""
+def name_column(listing: Listing, taken: Collection[int], *, may_have_times: bool = False) -> int | None:
+    """A column headed as a job's name; or else one whose first cells all differ, text before numbers.
+
+    If the list `may_have_times`, dates and numbers that could be times are no names.
+    """
     free = [column for column in listing.used if column not in taken and listing.sample(column)]
     standard = [column for column in free if standard_headings.ORDER.matches(listing.headings[column])]
     if listing.ledger.is_standard or any(map(listing.is_renamed, standard)):
@@ -25,6 +28,8 @@ def name_column(listing: Listing, taken: Collection[int]) -> int | None:
     )
     if not listing.ledger.is_former:
         named += [column for column in distinct if _mentions_the_job(listing, column)]
+    if may_have_times and not listing.ledger.is_former:
+        distinct = [column for column in distinct if not _could_be_times(listing, column)]
     texts = [column for column in distinct if not listing.holds_numbers(column)]
     leading = [column for column in texts if column < max(taken, default=0)]
     products = [
@@ -46,6 +51,25 @@ def _mentions_the_job(listing: Listing, column: int) -> bool:
         return False
     is_code = _holds_codes(listing, column) and min(map(len, sample)) > 3
     return is_code or not any(cells.is_number(cell) or dates.looks_like_one(cell) for cell in sample)
+
+
+def _could_be_times(listing: Listing, column: int) -> bool:
+    """Order numbers follow each other closely, or are long and of one length."""
+    heading, sample = listing.headings[column], listing.sample(column)
+    if vocabulary.is_only(heading, vocabulary.PRODUCT | _IDENTITY):
+        return False
+    if (
+        planning_words.due(heading)
+        or planning_words.release(heading)
+        or all(map(dates.looks_like_one, sample))
+    ):
+        return True
+    if not all(map(str.isdecimal, sample)):
+        return False
+    numbers = list(map(int, sample))
+    are_close = max(numbers) - min(numbers) < 2 * len(numbers)
+    are_long = len(set(map(len, sample))) == 1 and len(sample[0]) > 3 and any(each % 5 for each in numbers)
+    return not (are_close or are_long)
 
 
 def _holds_codes(listing: Listing, column: int) -> bool:
