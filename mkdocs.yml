@@ -34,6 +34,9 @@ nav:
   - tutorial.md
   - Using it:
       - scheduling.md
+      - the-week.md
+      - reading.md
+      - standard-layout.md
       - input-files.md
       - rules.md
       - command.md

@@ -22,6 +22,7 @@ SUITES = (
     "generated",
     "products",
     "schedules",
+    "running",
     "large",
     "reading",
     "batch",

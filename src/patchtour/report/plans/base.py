@@ -176,7 +176,7 @@ class Plan(ABC):
             return [self.comparison] if self.comparison else []
         found = [self._against_the_given_plan()]
         if given.added:
-            found.append(f"That plan lacked {counted(given.added, 'order')}, which its figures include.")
+            found.append(f"Those figures include {counted(given.added, 'new order')}, fitted into that plan.")
         if given.broken:
             found.append(
                 f"That plan breaks {counted(len(given.broken), 'rule')}: {abridged(given.broken, 3, '; ')}."
