@@ -82,7 +82,8 @@ def test_a_status_that_is_an_array():
 
 def test_a_plan_with_two_orders(tmp_path):
     problem, path = pt.Changeovers(COSTS), tmp_path / "plan.json"
-    text = saved_plans.dumps(problem, pt.solve(problem), tmp_path)
+    pt.plan(problem, pt.solve(problem)).write(path)
+    text = path.read_text()
     path.write_text(text)
     assert pt.verify(problem, saved_plans.SavedPlan.load(path).solution(problem))
     path.write_text(text.replace("{", '{"order": ["1", "3", "2"],', 1))
