@@ -12,12 +12,15 @@ from patchtour.checker.rejected import Rejected, require
 from patchtour.checker.tables import TABLE_CERTIFICATES, table_bounds
 from patchtour.model import Changeovers, Furnace, InputError, NoWaitFlowShop, Solution, Status, Workload
 from patchtour.model.certificates import Certificate
+from patchtour.model.certificates.lines import LeastLateness
 from patchtour.model.certificates.matrix import TwoScales
 from patchtour.model.certificates.scheduling import ChangeoversAlone
 from patchtour.model.numbers import CEILING, Ints, Number
 from patchtour.model.problem import Problem
 
 __all__ = ["Verdict", "verify"]
+
+_PLAN_IS_RIGHT = "the plan keeps every rule and has the stated figures"
 
 
 @dataclass(frozen=True)
@@ -106,9 +109,16 @@ def _check_workload(workload: Workload, solution: Solution) -> Verdict:
         return Verdict(True, "the certificate proves that no plan keeps every rule", bound_checked=True)
     sequences, aims = checked_plan(workload, solution)
     if solution.status == Status.FEASIBLE:
-        return Verdict(
-            True, "the plan keeps every rule and has the stated figures; its bounds were not checked"
-        )
+        if not isinstance(certificate, scheduling.PRICES):
+            return Verdict(True, f"{_PLAN_IS_RIGHT}; its bounds were not checked")
+        first, second = scaled.values(scheduling.proven_bounds(scaled, aims, certificate))
+        assert solution.schedule is not None
+        require(_number(solution.schedule.bound) <= first, "the certificate does not prove the first bound")
+        if aims[0] and not isinstance(certificate, LeastLateness):
+            unchecked = "that on its cost was not checked"
+            return Verdict(True, f"{_PLAN_IS_RIGHT}; the bound on its lateness is proven, and {unchecked}")
+        require(_number(solution.lower_bound) <= second, "the certificate does not prove the lower bound")
+        return Verdict(True, f"{_PLAN_IS_RIGHT}, and the certificate proves its bounds", bound_checked=True)
     if isinstance(certificate, ChangeoversAlone):
         order = deciding_order(scaled, sequences, aims)
         _check_optimal(pure_problem(scaled), order, certificate.inner)
@@ -116,8 +126,7 @@ def _check_workload(workload: Workload, solution: Solution) -> Verdict:
         scheduling.check_optimal(scaled, aims, certificate)
     return Verdict(
         True,
-        "the plan keeps every rule and has the stated figures, and the certificate proves that none is "
-        "better",
+        f"{_PLAN_IS_RIGHT}, and the certificate proves that none is better",
         bound_checked=True,
     )
 

@@ -74,8 +74,19 @@ SHARE_BESIDE_A_PROOF = 0.1
 """Of the second thread, for the LP and for a second population, while a proof may be near."""
 PACE_BESIDE_A_PROOF = 0.7
 """The work of local search for each unit of that proof's, so that the proof does not wait for it."""
+PACE_BESIDE_PRICING = 0.4
+"""Likewise beside branch-and-price. It is for small weeks, whose best plan is soon found."""
 BEFORE_THE_LINEAR_PROGRAM = 0.3
 """The work after which a workload that is still not proven gets its bound from the LP."""
+BEFORE_PRICING_LINES = 0.15
+"""The work after which a week that is still not proven gets branch-and-price too."""
+BEFORE_PRICING_LEADS = 0.4
+"""What the dynamic program has not proven on several lines by then, branch-and-price mostly proves sooner."""
+QUICKLY_PRICED = 70
+"""Up to so many jobs, branch-and-price soon has a better bound than the campaign bound could give."""
+WORK_FOR_A_SHARE_OF_PRICING, MOST_SHARE_OF_PRICING = 0.15, 10
+SHARE_OF_PRICING_ONE_LINE = 0.4
+"""One line has nothing to branch on. Pricing it gives a bound, and seldom a proof."""
 BEFORE_THE_TREE = 0.1
 """The work after which a sequence with precedences that is still not proven gets branch-and-cut too."""
 SHARE_OF_THE_TREE = 0.8
@@ -90,6 +101,15 @@ GAP_WITHIN_REACH = 0.6
 def round_of(work: float) -> float:
     """The length of a round of branch-and-cut, after so much work."""
     return min(max(work / 16, SHORTEST_ROUND_OF_A_TREE), LONGEST_ROUND_OF_A_TREE)
+
+
+def pricing_share(lines: int, work: float) -> float:
+    """On several lines it is beside a share of 1 for local search, which matters most at first."""
+    return (
+        min(work / WORK_FOR_A_SHARE_OF_PRICING, MOST_SHARE_OF_PRICING)
+        if lines > 1
+        else SHARE_OF_PRICING_ONE_LINE
+    )
 
 
 def tree_share(work: float, arcs: int, bound: int, cutoff: int) -> float:

@@ -27,6 +27,9 @@ class Stretches:
     def of(cls, line: ScaledLine) -> "Stretches":
         return cls(line.hours.start, line.hours.begins, line.hours.ends)
 
+    def closes_like(self, other: "Stretches") -> bool:
+        return self._listed == other._listed
+
     def span(self, ready: int, length: int, can_pause: bool = True) -> tuple[int, int]:
         """The start and the end of one piece of work. Work of no length never waits."""
         if length == 0:

@@ -3,7 +3,7 @@
 Nodes are those of the problem's `AtspInstance`. Importing a kind's module enters it in `KINDS`.
 """
 
-from patchtour.model.certificates import furnace, matrix, scheduling, scheme
+from patchtour.model.certificates import furnace, lines, matrix, scheduling, scheme
 from patchtour.model.certificates.base import KINDS, Certificate, MatrixCertificate
 
-__all__ = ["KINDS", "Certificate", "MatrixCertificate", "furnace", "matrix", "scheduling", "scheme"]
+__all__ = ["KINDS", "Certificate", "MatrixCertificate", "furnace", "lines", "matrix", "scheduling", "scheme"]

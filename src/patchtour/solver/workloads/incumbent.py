@@ -9,6 +9,7 @@ import numpy as np
 from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model import Progress, Solution, Status, Workload
 from patchtour.model.certificates import Certificate
+from patchtour.model.certificates.lines import LeastLateness
 from patchtour.model.numbers import Number, frozen
 from patchtour.model.workload.scaled import Aims
 from patchtour.model.workload.timeline import Choices, Sequences, Timeline
@@ -26,6 +27,21 @@ class FoundPlan(NamedTuple):
     @property
     def sequences(self) -> Sequences:
         return self.timeline.sequences
+
+
+class _Bound(NamedTuple):
+    value: Number
+    certify: Callable[[], Certificate] | None = None
+    """It is called only if the bound ends up in the solution."""
+    most_first: Number = math.inf
+    """It holds for the plans that are no worse than this on the first aim."""
+
+    @property
+    def strength(self) -> tuple[Number, bool]:
+        return self.value, self.certify is not None
+
+    def implies(self, other: "_Bound") -> bool:
+        return self.strength >= other.strength and self.most_first >= other.most_first
 
 
 class PlanIncumbent(RunningSolve):
@@ -48,9 +64,8 @@ class PlanIncumbent(RunningSolve):
         self.scaled = Tabulated(workload._scaled)
         self.best: FoundPlan | None = None
         self.spare: FoundPlan | None = None
-        self.first_bound: Number = 0
-        self._second_bounds: list[tuple[Number, Number]] = []
-        """Each holds for the plans that are no worse than some value on the first aim."""
+        self._first_bound = _Bound(0)
+        self._second_bounds = [_Bound(-math.inf)]
         self._proof: tuple[Certificate, str] | None = None
 
     @property
@@ -75,15 +90,17 @@ class PlanIncumbent(RunningSolve):
             setattr(self, "spare" if is_spare else "best", FoundPlan(timeline.aims, timeline, method))
             self._report()
 
-    def bound_first(self, bound: Number) -> None:
-        self.first_bound = max(self.first_bound, bound)
+    def bound_first(self, bound: Number, certify: Callable[[], Certificate] | None = None) -> None:
+        if not self._first_bound.implies(new := _Bound(bound, certify)):
+            self._first_bound = new
 
-    def bound_second(self, bound: Number, first: Number = math.inf) -> None:
+    def bound_second(
+        self, bound: Number, first: Number = math.inf, certify: Callable[[], Certificate] | None = None
+    ) -> None:
         """No plan that is as good as `first` on the first aim does better than this on the second."""
-        known = self._second_bounds
-        if not any(other >= bound and limit >= first for other, limit in known):
-            still_of_use = [(other, limit) for other, limit in known if limit > first or other > bound]
-            self._second_bounds = [(bound, first), *still_of_use]
+        new = _Bound(bound, certify, first)
+        if not any(other.implies(new) for other in self._second_bounds):
+            self._second_bounds = [new, *(other for other in self._second_bounds if not new.implies(other))]
 
     def prove(self, certificate: Certificate, method: str, plan: Timeline | None = None) -> None:
         """The certificate shows that this plan, or else the best one, is optimal; or that there is none."""
@@ -104,6 +121,7 @@ class PlanIncumbent(RunningSolve):
         order = frozen(np.concatenate(plan.sequences))
         _, cost = self.scaled.values(plan.aims)
         status = Status.OPTIMAL if certificate else Status.FEASIBLE
+        certificate = certificate or self._certified_bounds(plan)
         schedule = plan.timeline.schedule(first_bound)
         return Solution(order, cost, bound, status, method, seconds, certificate, names, schedule)
 
@@ -123,8 +141,20 @@ class PlanIncumbent(RunningSolve):
         first, second = (math.inf, math.inf) if plan is None else plan.aims
         if self._proof is not None:
             return first, second
-        valid = (bound for bound, limit in self._second_bounds if limit >= first)
-        return min(self.first_bound, first), min(max(valid, default=-math.inf), second)
+        return min(self._first_bound.value, first), min(self._second_bound(first).value, second)
+
+    def _second_bound(self, first: Number) -> _Bound:
+        valid = (bound for bound in self._second_bounds if bound.most_first >= first)
+        return max(valid, key=lambda bound: bound.strength)
+
+    def _certified_bounds(self, plan: FoundPlan) -> Certificate | None:
+        """For a plan that is not proven. Where jobs are late, the bound on the lateness comes first."""
+        of_first, of_second = self._first_bound.certify, self._second_bound(plan.aims[0]).certify
+        if plan.aims[0] == 0:
+            return of_second() if of_second else None
+        if of_first and of_second:
+            return LeastLateness(of_first(), of_second())
+        return of_first() if of_first else None
 
     def _state(self, seconds: float) -> Progress:
         plan = self._shown()

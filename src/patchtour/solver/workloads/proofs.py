@@ -43,6 +43,7 @@ class Prover(Search):
     rules = PlanRule.PRECEDENCES | PlanRule.PINS | PlanRule.CLOSED_HOURS | PlanRule.NO_PAUSE
     rules |= PlanRule.FROZEN | PlanRule.CLEANS | PlanRule.RUN_COSTS | PlanRule.CREW
     methods = "auto", EXACT
+    gives_way = True
 
     def __init__(self, incumbent: PlanIncumbent) -> None:
         super().__init__(incumbent)
@@ -117,7 +118,7 @@ class Prover(Search):
             asked, asking = self._aims, self._next_question()
             search = self._search(asking)
             if self._best is not None and search.instance.weight.any():
-                search.suggest_prices(_lateness_caused(self._best))
+                search.suggest_prices(lateness_caused(self._best))
             yield 30 * search.instance.cost.size + 200_000
             yield from search.round()
             if search.plan:
@@ -208,7 +209,7 @@ def _report_bounds(incumbent: PlanIncumbent, asking: Asking, inquiry: _Inquiry) 
         incumbent.bound_second(search.cost_bound, aims[0])
 
 
-def _lateness_caused(timeline: Timeline) -> Array:
+def lateness_caused(timeline: Timeline) -> Array:
     """About what each job adds to a plan's lateness: its own, and the delay to the late jobs after it."""
     scaled, finish = timeline.scaled, timeline.finish.astype(float)
     late = np.maximum(finish - scaled.due, 0)

@@ -1,4 +1,4 @@
-"""Local search on one thread, and every other search in turns on a second.
+"""Local search on one thread, and the searches for proofs and bounds in turns on a second.
 
 They run in rounds of counted work and exchange news between rounds. So a run repeats on any number of
 threads.
@@ -21,12 +21,20 @@ from patchtour.solver.workloads.populations import Breeder, PopulationSearch
 from patchtour.solver.workloads.proofs import Prover
 from patchtour.solver.workloads.search import Search, Steps
 from patchtour.solver.workloads.sequencing import PrecedenceSearch
+from patchtour.solver.workloads.whole_lines import WholeLines
 
 if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
 
-SEARCHES: tuple[type[Search], ...] = (Prover, PeriodBound, ConflictSearch, PrecedenceSearch, EveryPlan)
-"""Those that share the second thread. To add a search, add its class here."""
+SEARCHES: tuple[type[Search], ...] = (
+    Prover,
+    PeriodBound,
+    ConflictSearch,
+    PrecedenceSearch,
+    EveryPlan,
+    WholeLines,
+)
+"""To add a search, add its class here."""
 
 
 class SideBySide:
@@ -72,19 +80,22 @@ class SideBySide:
             PopulationSearch(incumbent, breeder, number) for number in range(max(self._threads, 2))
         ]
         main, filler, *spares = populations
-        in_turns = [*self._searches, filler]
-        owed = np.zeros(len(in_turns))
+        first = _Turns([main, *(search for search in self._searches if search.joins_local_search)])
+        second = _Turns([*(search for search in self._searches if not search.joins_local_search), filler])
         work, total = time_sharing.FIRST_ROUND, 0.0
         while not incumbent.is_finished:
             incumbent.checkpoint()
-            is_proving = any(search.is_near_a_proof for search in self._searches)
-            shares = _shares(self._searches, is_proving)
-            owed = np.where(shares, owed + np.divide(shares, sum(shares)) * work, 0)
-            turn = int(np.where(shares, owed, -np.inf).argmax())
-
-            beside = work * time_sharing.PACE_BESIDE_A_PROOF if is_proving else work
-            others = [population.steps for population in (main, *spares)]
-            owed[turn] -= self._together(in_turns[turn].steps, work, others, beside)
+            is_proving = first.is_proving or second.is_proving
+            pace = time_sharing.PACE_BESIDE_PRICING if first.is_proving else time_sharing.PACE_BESIDE_A_PROOF
+            beside = work * pace if is_proving else work
+            turns = [
+                second.next(_shares(second.searches[:-1], self._searches), beside if first.is_proving else work),
+                first.next([1, *(each.share for each in first.searches[1:])], work if first.is_proving else beside),
+                *((spare.steps, beside) for spare in spares),
+            ]
+            done = self._together(turns)
+            second.charge(done[0])
+            first.charge(done[1])
             total += work
             self._exchange([*populations, *self._searches], total)
             work = min(max(work, total / 4), time_sharing.LONGEST_ROUND)
@@ -104,18 +115,12 @@ class SideBySide:
             done += step * 1e-9
         return done
 
-    def _together(self, steps: Steps, work: float, others: list[Steps], work_of_others: float) -> float:
-        """Returns the work that was done by the first search."""
+    def _together(self, turns: list[tuple[Steps, float]]) -> list[float]:
+        """Returns the work that each has done."""
         if self._threads == 1:
-            done = self._take(steps, work)
-            for other in others:
-                self._take(other, work_of_others)
-            return done
-        running = [self._pool.submit(self._take, other, work_of_others) for other in others]
-        done = self._take(steps, work)
-        for each in running:
-            each.result()
-        return done
+            return [self._take(*turn) for turn in turns]
+        running = [self._pool.submit(self._take, *turn) for turn in turns[1:]]
+        return [self._take(*turns[0]), *(each.result() for each in running)]
 
     @cached_property
     def _pool(self) -> "ThreadPoolExecutor":
@@ -126,8 +131,31 @@ class SideBySide:
         return pool
 
 
-def _shares(searches: list[Search], is_proving: bool) -> list[float]:
+class _Turns:
+    """The searches of one thread. The turn goes to the one that is owed the most work."""
+
+    def __init__(self, searches: list[Search]) -> None:
+        self.searches = searches
+        self._owed = np.zeros(len(searches))
+        self._turn = 0
+
+    @property
+    def is_proving(self) -> bool:
+        return any(search.is_near_a_proof for search in self.searches)
+
+    def next(self, shares: list[float], work: float) -> tuple[Steps, float]:
+        self._owed = np.where(shares, self._owed + np.divide(shares, sum(shares)) * work, 0)
+        self._turn = int(np.where(shares, self._owed, -np.inf).argmax())
+        return self.searches[self._turn].steps, work
+
+    def charge(self, work: float) -> None:
+        self._owed[self._turn] -= work
+
+
+def _shares(searches: list[Search], all_searches: list[Search]) -> list[float]:
     """Those of the searches, and then that of a second population, which fills the time that they leave."""
-    small = time_sharing.SHARE_BESIDE_A_PROOF
-    shares = [each.share * small if each.gives_way and is_proving else each.share for each in searches]
+    small, shares = time_sharing.SHARE_BESIDE_A_PROOF, []
+    for search in searches:
+        is_another_proving = any(other.is_near_a_proof for other in all_searches if other is not search)
+        shares.append(search.share * small if search.gives_way and is_another_proving else search.share)
     return [*shares, small if max(shares, default=0) >= 1 else 1]

@@ -27,7 +27,9 @@ class Search:
 
     steps: Steps
     share: float = 0
-    """Its claim on the second thread. A full claim is 1."""
+    """Its claim on its thread. A full claim is 1."""
+    joins_local_search = False
+    """Whether it runs on the first thread, where it takes no time from the dynamic program."""
     is_near_a_proof = False
 
     def __init__(self, incumbent: PlanIncumbent) -> None:
