@@ -22,6 +22,7 @@ SUITES = (
     "generated",
     "products",
     "schedules",
+    "lines",
     "running",
     "large",
     "reading",
@@ -73,7 +74,9 @@ def arguments() -> argparse.Namespace:
         metavar="PYTHON",
         help="the Python of another version, for `baseline`, `symmetric` and `startup`",
     )
-    parser.add_argument("--only", default="", metavar="TEXT", help="in `baseline`, only work of such a name")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="only the parts of a suite with such a name"
+    )
     given = parser.parse_args()
     for suite in given.suites:
         if suite not in SUITES:

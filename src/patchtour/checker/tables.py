@@ -7,6 +7,7 @@ from patchtour.checker.assignment.tree import assignment_tree_bound
 from patchtour.checker.branch_and_cut.tree import tree_bound
 from patchtour.checker.rejected import Rejected, integers, require
 from patchtour.checker.scheme.bounds import scheme_bound
+from patchtour.checker.subsets import least_tour_weight
 from patchtour.model.atsp import EXPONENTS, AtspInstance
 from patchtour.model.certificates import Certificate, MatrixCertificate
 from patchtour.model.certificates.matrix import (
@@ -14,6 +15,7 @@ from patchtour.model.certificates.matrix import (
     AssignmentTree,
     BranchTree,
     ByProducts,
+    EverySubset,
     HallViolator,
     TwoScales,
 )
@@ -83,6 +85,8 @@ def _bound(atsp: AtspInstance, certificate: Certificate | None) -> int:
             return tree_bound(atsp, certificate)
         case AssignmentTree() if visited_once:
             return assignment_tree_bound(atsp, certificate)
+        case EverySubset() if visited_once:
+            return least_tour_weight(atsp)
         case Scheme() | Pyramidal() if visited_once:
             return scheme_bound(atsp, certificate)
     raise Rejected("the certificate is of no kind that fits this problem")

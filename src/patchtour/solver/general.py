@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from patchtour.algorithms import held_karp
 from patchtour.algorithms.assignment import (
     Assignment,
     AssignmentBranchAndBound,
@@ -16,7 +17,12 @@ from patchtour.algorithms.assignment import (
 )
 from patchtour.algorithms.common.permutations import subtours
 from patchtour.algorithms.common.twins import twin_families
-from patchtour.model.certificates.matrix import AssignmentDuals, HallViolator
+from patchtour.model.certificates.matrix import (
+    MOST_NODES_OF_SUBSETS,
+    AssignmentDuals,
+    EverySubset,
+    HallViolator,
+)
 from patchtour.model.numbers import FORBIDDEN, Ints
 from patchtour.runtime.log import logged
 from patchtour.solver import time_sharing
@@ -58,7 +64,10 @@ def solve_general(tours: TourIncumbent, method: str, seed: int, threads: int) ->
 
     searches = Searches(tours, new_local, new_table, threads)
     steps = [lambda: _branch_briefly(tours, assignment, families, searches)] if method == "auto" else []
-    if method != "local-search":
+    if method == "auto" and tours.atsp.size <= MOST_NODES_OF_SUBSETS:
+        patience = time_sharing.BEFORE_EVERY_SUBSET * held_karp.work(tours.atsp.size)
+        steps += [lambda: searches.branch_and_cut(patience), lambda: _by_subsets(tours)]
+    elif method != "local-search":
         # Branching on the assignment is all in integers, so it stands in if the LP fails.
         steps += [searches.branch_and_cut, lambda: _branch(tours, assignment) if searches.lp_failed else None]
     searches.run(*steps, searches.improve)
@@ -98,6 +107,17 @@ def _branch(
                 break
         tree = search.certificate(tours.atsp.exponent, check_within)
         tours.bound(search.bound if tree is None else tree.cutoff, tree, "branch-and-cut")
+
+
+def _by_subsets(tours: TourIncumbent) -> None:
+    with logged("dynamic programming over subsets", tours.orders.describe):
+        paths = held_karp.SubsetPaths(tours.atsp.weights)
+        for _ in paths.steps():
+            tours.orders.checkpoint()
+        weight, tour = paths.best_tour()
+        if tour is not None:
+            tours.offer(tour, "dynamic-programming")
+        tours.bound(weight, EverySubset(tours.atsp.exponent), "dynamic-programming")
 
 
 def _assignment(tours: TourIncumbent) -> Assignment:

@@ -4,6 +4,7 @@ Each search is imported when its turn first comes: the LP is slow to load, and m
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
@@ -71,8 +72,8 @@ class Searches:
             self._has_started = True
             self._improve_for(time_sharing.work_for(time_sharing.HEAD_START, self._tours.atsp.size))
 
-    def branch_and_cut(self) -> None:
-        """Leaves the incumbent unsettled only if the LP fails, or the tree outgrows its memory."""
+    def branch_and_cut(self, most_work: float = math.inf) -> None:
+        """Leaves the incumbent unsettled only after that work, if the LP fails, or if memory runs short."""
         tours = self._tours
         self.head_start()
         if self._orders.start is not None and time_sharing.is_far_from_a_proof(
@@ -87,7 +88,7 @@ class Searches:
         with self._exact_step.turn():
             search = BranchAndCut(self._new_table(), tours, self._orders.clock)
         with contextlib.suppress(LpFailure):
-            self._take_turns(search)
+            self._take_turns(search, most_work)
             self.lp_failed = False
             if not tours.settled and search.is_finished:
                 tree, _ = search.certificate(tours.atsp.exponent)
@@ -97,9 +98,9 @@ class Searches:
         while not (self._local.stalled or self._tours.settled):
             self._improve_once()
 
-    def _take_turns(self, search: "BranchAndCut") -> None:
+    def _take_turns(self, search: "BranchAndCut", most_work: float) -> None:
         bound, owed, due, rounding = search.bound, 0.0, 0.0, time_sharing.SHORTEST_TURN / 4
-        while not self._tours.settled and search.needs_a_round():
+        while not self._tours.settled and search.needs_a_round() and search.work < most_work:
             before = search.work
             owed -= self._round(search)
             if not search.needs_a_round():

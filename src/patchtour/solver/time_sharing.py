@@ -18,6 +18,9 @@ BRANCHING_WITH_HOPE = 1e-2, 2.5e-4, 3e-7
 QUICK_CHECK = 0.7
 """A tree that takes more seconds to check is dropped. Given the best tour, the LP finds a smaller one."""
 
+BEFORE_EVERY_SUBSET = 0.5
+"""On a small table, branch-and-cut gets this share of the work that Held and Karp's method would take."""
+
 # Local search beside branch-and-cut. A share is its work for each unit of the LP's.
 
 HEAD_START = 0, 1.5e-5, 7e-8

@@ -46,6 +46,16 @@ class AssignmentTree(MatrixCertificate):
     """Each node of the tree takes its parent's entering prices, and lowers some of them."""
 
 
+MOST_NODES_OF_SUBSETS = 21
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EverySubset(MatrixCertificate):
+    """There are so few nodes that the checker can find the best tour itself, by Held and Karp's method."""
+
+    kind = "subsets"
+
+
 NARROW, LEAF = -1, -2
 
 

@@ -89,8 +89,12 @@ class SideBySide:
             pace = time_sharing.PACE_BESIDE_PRICING if first.is_proving else time_sharing.PACE_BESIDE_A_PROOF
             beside = work * pace if is_proving else work
             turns = [
-                second.next(_shares(second.searches[:-1], self._searches), beside if first.is_proving else work),
-                first.next([1, *(each.share for each in first.searches[1:])], work if first.is_proving else beside),
+                second.next(
+                    _shares(second.searches[:-1], self._searches), beside if first.is_proving else work
+                ),
+                first.next(
+                    [1, *(each.share for each in first.searches[1:])], work if first.is_proving else beside
+                ),
                 *((spare.steps, beside) for spare in spares),
             ]
             done = self._together(turns)

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from patchtour.algorithms.scheduling.tabulated import Tabulated
+from patchtour.model.caching import cached_property
 from patchtour.model.certificates import Certificate
 from patchtour.model.certificates.lines import MOST_PRICED_JOBS, LeastLateness
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.model.workload.plan_rules import PlanRule
-from patchtour.model.workload.timeline import Choices
+from patchtour.model.workload.timeline import Choices, Sequences
 from patchtour.solver import time_sharing
 from patchtour.solver.workloads.incumbent import FoundPlan, PlanIncumbent
 from patchtour.solver.workloads.proofs import lateness_caused
@@ -24,10 +25,13 @@ from patchtour.solver.workloads.search import Search, Steps
 if TYPE_CHECKING:
     from patchtour.algorithms.scheduling.column_generation.node_bounds import Pricers
     from patchtour.algorithms.scheduling.column_generation.tree import PriceTree
+    from patchtour.algorithms.scheduling.memetic.annealing import Annealer
 
 METHOD = "branch-and-price"
 _KEPT_RULES = PlanRule.CLOSED_HOURS | PlanRule.FROZEN | PlanRule.RUN_COSTS
 _MOST_LINES = 12
+_WORK_BETWEEN_ROUNDINGS, _WORK_OF_POLISHING = 150_000_000, 12_000_000
+_HEAT_OF_POLISHING = 0.5
 _VALUE_IN_THE_LP = 1000
 """What the best plan's value is scaled to."""
 
@@ -49,6 +53,7 @@ class WholeLines(Search):
         """The lines hold the plans with at most this."""
         self._for_lateness: PriceTree | None = None
         self._for_cost: PriceTree | None = None
+        self._found: list[Choices] = []
         self._is_spent = False
 
     @classmethod
@@ -58,9 +63,8 @@ class WholeLines(Search):
         return is_small and runs.min() > 0 and not scaled.by_makespan and not scaled.is_timeless
 
     def report(self, incumbent: PlanIncumbent) -> None:
-        for tree in self._for_lateness, self._for_cost:
-            while tree is not None and tree.roundings:
-                incumbent.offer(self._completed(tree.roundings.pop()), METHOD)
+        while self._found:
+            incumbent.offer(self._found.pop(), METHOD)
         if incumbent.best is None:
             return
         lateness, cost = incumbent.best.aims
@@ -86,7 +90,9 @@ class WholeLines(Search):
         if best is not self._plan:
             self._go_on_from(best)
         self.share = 0 if self._is_spent else time_sharing.pricing_share(len(self.scaled.lines), work)
-        self.is_near_a_proof = self._can_prove and not self._is_spent and work > time_sharing.BEFORE_PRICING_LEADS
+        self.is_near_a_proof = (
+            self._can_prove and not self._is_spent and work > time_sharing.BEFORE_PRICING_LEADS
+        )
 
     def _go_on_from(self, best: FoundPlan) -> None:
         self._plan = best
@@ -132,8 +138,31 @@ class WholeLines(Search):
     def _searched(self, tree: "PriceTree") -> Steps:
         assert self._plan is not None
         self._take_up(self._plan)
+        since_rounding = 0
         for work in tree.steps():
-            yield work and work * 3 // 2
+            since_rounding += work or 0
+            is_due = since_rounding > _WORK_BETWEEN_ROUNDINGS
+            if (is_due or tree.is_whole) and (rounding := tree.rounding()) is not None:
+                self._found.append(plan := Choices(self._completed(rounding)))
+                if is_due:
+                    since_rounding = 0
+                    yield from self._polished(plan.sequences)
+            yield work
+
+    def _polished(self, sequences: Sequences) -> Steps:
+        """The LP knows which products suit which line, and annealing mends what the rounding has spoilt."""
+        assert self._plan is not None
+        annealer = self._annealer
+        annealer.learn_from(self._plan.sequences, self._plan.aims[0])
+        yield from annealer.anneal(sequences, _WORK_OF_POLISHING, _HEAT_OF_POLISHING)
+        self._found.append(annealer.outcome.choices(len(sequences)))
+
+    @cached_property
+    def _annealer(self) -> "Annealer":
+        from patchtour.algorithms.scheduling.memetic.annealing import Annealer
+        from patchtour.algorithms.scheduling.memetic.neighbours import plant_of
+
+        return Annealer(self.scaled, plant_of(self.scaled), np.random.default_rng(0))
 
     def _new_tree(self, *, for_lateness: bool) -> "PriceTree":
         from patchtour.algorithms.scheduling.column_generation.master import Objective
@@ -159,7 +188,7 @@ class WholeLines(Search):
             prices += lateness_caused(plan.timeline)[self._free_jobs]
         return prices
 
-    def _completed(self, rounding: list[Ints]) -> Choices:
+    def _completed(self, rounding: list[Ints]) -> Sequences:
         from patchtour.algorithms.scheduling.insertion import insert
 
         scaled, free = self.scaled, self._free_jobs
@@ -168,4 +197,4 @@ class WholeLines(Search):
         ]
         missing = np.delete(free, np.concatenate(rounding))
         insert(scaled, sequences, missing[scaled.due[missing].argsort(kind="stable")])
-        return Choices(sequences)
+        return sequences

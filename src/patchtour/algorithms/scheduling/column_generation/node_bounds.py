@@ -60,12 +60,10 @@ class LineGroup(NamedTuple):
     is_allowed: Array
 
 
-class NodeOutcome(NamedTuple):
-    bound: LineBound | None
-    duals: Array
-    groups: list[LineGroup]
-    used: list[tuple[int, LineWeek, float]]
-    """The group and the share of each column in the LP's solution."""
+class UsedColumn(NamedTuple):
+    group: int
+    column: LineWeek
+    share: float
 
 
 class Pricers:
@@ -134,12 +132,14 @@ class NodeSolver:
         self._pricers, self._objective, self._target, self._report = pricers, objective, target, report
         self.groups = pricers.groups(allowed)
         self.centre = duals
+        self.used: list[UsedColumn] = []
+        """The LP's latest solution."""
         self._reach = _FIRST_REACH
         self._master = self._new_master()
         self._is_closed = False
         self._has_overflowed = False
 
-    def solve(self) -> Generator[int, None, list[tuple[int, LineWeek, float]]]:
+    def solve(self) -> Generator[int, None, list[UsedColumn]]:
         """Yields the work of each step. Returns the LP's solution, which is empty if the node is closed."""
         near_enough = _NEAR_ENOUGH
         while True:
@@ -147,10 +147,7 @@ class NodeSolver:
             mix = yield from self._converged(near_enough)
             if mix is None:
                 return []
-            used = [
-                (int(self._master.groups[at]), self._master.columns[at], float(mix.shares[at]))
-                for at in np.flatnonzero(mix.shares > 1e-6).tolist()
-            ]
+            used = self.used
             if self._grow_the_memory(used):
                 self._master = self._new_master()
             elif near_enough and branching_choice(self.groups, used, self.centre) is None:
@@ -178,6 +175,10 @@ class NodeSolver:
             mix = master.solve(self.centre, self._reach * (abs(self.centre) + usual) / 2)
             if mix is None:
                 return None
+            self.used = [
+                UsedColumn(int(master.groups[at]), master.columns[at], float(mix.shares[at]))
+                for at in np.flatnonzero(mix.shares > 1e-6).tolist()
+            ]
             yield mix.work
             target, estimate = self._target() / self._objective.unit, master.estimate(self.centre)
             tolerance = max(near_enough * (target - mix.value), _TINY)
@@ -235,7 +236,7 @@ class NodeSolver:
             self._is_closed |= self._report(bound) > self._target()
         return added
 
-    def _grow_the_memory(self, used: list[tuple[int, LineWeek, float]]) -> bool:
+    def _grow_the_memory(self, used: list[UsedColumn]) -> bool:
         """Returns whether it grew. Where there is nothing to branch on, it grows whatever that costs."""
         if self._has_overflowed:
             return False
@@ -248,9 +249,7 @@ class NodeSolver:
         return has_grown
 
 
-def branching_choice(
-    groups: list[LineGroup], used: list[tuple[int, LineWeek, float]], duals: Array
-) -> tuple[int, int] | None:
+def branching_choice(groups: list[LineGroup], used: list[UsedColumn], duals: Array) -> tuple[int, int] | None:
     """A job and a group: the job that is most evenly split, with dear jobs preferred.
 
     If no job is split between groups, one line of a group of identical lines is told apart by a job.

@@ -17,7 +17,7 @@ _MOST_SETS_AT_A_NODE = 4_000
 _COLUMNS_AT_ONCE = 12
 _POOL = 4096
 _WORK_AT_ONCE = 10_000_000
-_CYCLES_OF_A_COLUMN = 2
+_CYCLES_OF_A_COLUMN = 4
 
 
 class LineWeek(NamedTuple):
@@ -83,7 +83,7 @@ class LinePricer:
         frozen_value = prices.cost_rate * line.frozen_cost + prices.lateness_rate * line.frozen_lateness
         walks.fill_table(graph, prices, space)
         walks.begin_labelling(graph, prices, space, threshold - frozen_value, leniency)
-        yield len(graph.in_reach) * (len(graph.arcs) + 6 * len(graph.nodes)) + 100_000
+        yield len(graph.in_reach) * (len(graph.arcs) + 9 * len(graph.nodes)) + 250_000
         is_done = False
         while not is_done:
             before = int(state.work)

@@ -19,9 +19,9 @@ from patchtour.algorithms.scheduling.column_generation.node_bounds import (
     LineGroup,
     NodeSolver,
     Pricers,
+    UsedColumn,
     branching_choice,
 )
-from patchtour.algorithms.scheduling.column_generation.pricing import LineWeek
 from patchtour.model.certificates.lines import LEAF, LineTree
 from patchtour.model.numbers import FORBIDDEN, Array, Ints, Number
 
@@ -48,8 +48,9 @@ class PriceTree:
         self._granule = _cost_granule(pricers) if not objective.counts_lateness else 1
         self.set_target(target)
         self.root = PriceNode(np.array([pricer.line.is_able for pricer in pricers.by_line]), duals)
-        self.roundings: list[list[Ints]] = []
-        """Plans from the LP's solutions. They may lack jobs."""
+        self._solver: NodeSolver | None = None
+        self.is_whole = False
+        """Whether the node that was solved last had nothing to branch on. Its solution may be a plan."""
         self.nodes = 0
         self._leaves = [self.root]
         self._open = [(-math.inf, 0, self.root)]
@@ -92,14 +93,21 @@ class PriceTree:
             solver = NodeSolver(
                 self.pricers, self.objective, node.allowed, node.duals, lambda: self.target, report
             )
+            self._solver, self.is_whole = solver, False
             used = yield from solver.solve()
             node.duals = solver.centre
             self.nodes += 1
-            if used:
-                self.roundings.append(_rounded(solver.groups, used))
-                if (choice := branching_choice(solver.groups, used, node.duals)) is not None:
-                    self._branch(node, choice[0], solver.groups[choice[1]].lines)
+            if used and (choice := branching_choice(solver.groups, used, node.duals)) is not None:
+                self._branch(node, choice[0], solver.groups[choice[1]].lines)
+            else:
+                self.is_whole = bool(used)
             yield None
+
+    def rounding(self) -> list[Ints] | None:
+        """A plan from the LP's latest solution. It may lack jobs."""
+        return (
+            _rounded(self._solver.groups, self._solver.used) if self._solver and self._solver.used else None
+        )
 
     def _is_held_up(self) -> bool:
         """Whether a node that cannot be branched on has a lower bound than every open one."""
@@ -176,7 +184,7 @@ def _cost_granule(pricers: Pricers) -> int:
     return max(int(np.gcd.reduce(joined[joined != FORBIDDEN])), 1)
 
 
-def _rounded(groups: list[LineGroup], used: list[tuple[int, LineWeek, float]]) -> list[Ints]:
+def _rounded(groups: list[LineGroup], used: list[UsedColumn]) -> list[Ints]:
     """Each line takes the column with the largest share, less the jobs that are placed already."""
     free_lines = [list(group.lines) for group in groups]
     sequences = [np.zeros(0, dtype=np.int64)] * sum(map(len, free_lines))

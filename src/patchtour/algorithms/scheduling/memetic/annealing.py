@@ -35,6 +35,11 @@ _ALLOWED = 0.3
 """The share of the time for which a plan should keep the rules, and be no later than need be."""
 _MOST_PRESSURE = 30
 """What the rate for lateness is multiplied by at the end of a run."""
+_HOTTER = 1.5, 3, 5
+"""Where jobs are late on several lines, a run draws one of these. A plan keeps its lines' products until it
+is that hot, and how hot depends on the week."""
+_WARM = 0.6
+"""Up to this heat, a run is meant to improve its start, and not to leave it."""
 _LONGEST_STAGE = 8_000_000
 _OVERHEAD = 150_000
 """The work of the Python around a stage."""
@@ -103,9 +108,13 @@ class Annealer:
         self._forget_best()
 
     def learn(self, best: Outcome) -> None:
-        """Take the scale of the temperatures from a good plan."""
+        broken, first, _ = best.aims
+        self.learn_from(best.sequences(len(self._table.ends)), first, is_broken=bool(broken))
+
+    def learn_from(self, sequences: Sequences, first: float, *, is_broken: bool = False) -> None:
+        """Take the scale of the temperatures from a good plan, which has this value on the first aim."""
         table = self._table
-        self._load(best.sequences(len(table.ends)))
+        self._load(sequences)
         self._set_rates(1)
         count, total, self._late_weight = 0, 0.0, 0.0
         for order, sums, end in zip(table.order, table.sums, table.ends.tolist(), strict=True):
@@ -116,8 +125,7 @@ class Annealer:
             late_jobs = order["job"][1:end][np.diff(sums["lateness"][:end]) > 0]
             self._late_weight += float(self._scaled.weight[late_jobs].sum()) / len(table.ends)
         self._changeover = max(total / max(count, 1), 0.02 * self._usual_cost)
-        broken, first, _ = best.aims
-        self._least_first = NEVER if broken else first
+        self._least_first = NEVER if is_broken else first
         if self._plant.crew and not self._late_weight and first and not self._scaled.by_makespan:
             self._late_weight = self._usual_weight  # Only waiting for the crew makes jobs late.
 
@@ -167,9 +175,10 @@ class Annealer:
             return hottest
         of_one_job = self._usual_weight * self._usual_run
         of_one_changeover = 0.3 * self._late_weight * self._changeover / self._per_time
-        return max(
-            hottest, heat**2 * max(of_one_job, of_one_changeover) * self._per_weight(self._lateness_rate)
-        )
+        at_stake = max(of_one_job, of_one_changeover) * self._per_weight(self._lateness_rate)
+        if len(self._scaled.lines) > 1 and heat > _WARM:
+            at_stake *= float(self._random.choice(_HOTTER))
+        return max(hottest, heat**2 * at_stake)
 
     def descend(self, start: Sequences, is_new: Array, worth_polishing: float) -> Iterator[int]:
         """To a local optimum; and on under pressure, if that breaks a rule or is near the best."""
