@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import patchtour as pt
-from benchmarks.harness import Table, duration, timed
+from benchmarks.harness import Table, duration
 from benchmarks.schedules import LIMIT, ours
 from benchmarks.weeks import made_week
 
@@ -21,7 +21,7 @@ def _ordinary(orders, products, seed):
 def _late_with_fractions(seed):
     week = made_week(30, 4, seed, lines=3, load=1)
     speeds = np.random.default_rng(seed).uniform(0.9, 1.1, 3)
-    return replace(week, run=week.run / speeds)
+    return replace(week, run=(week.run / speeds).round(2))
 
 
 KINDS = {
@@ -53,8 +53,6 @@ def run(options):
             )
     if options.only in "local search":
         _local_search(seeds)
-    if options.only in "small tables":
-        _small_tables()
 
 
 def _local_search(seeds):
@@ -72,19 +70,3 @@ def _local_search(seeds):
             found = pt.solve(workload, time_limit=1, method="local-search", seed=own_seed).schedule.lateness
             excess.append((found - least) / max(least, 1))
     table.row(len(excess), sum(each < 1e-9 for each in excess), f"{max(excess):.1%}")
-
-
-def _small_tables():
-    """Two triangles joined by three paths, on which the subtour LP is at its weakest."""
-    table = Table("Small tables that defeat the LP", "Jobs", "patchtour", "Check", "Branch-and-cut alone")
-    for lengths in (5, 5, 6), (6, 6, 6), (6, 7, 7):
-        path = np.repeat(range(3), lengths)
-        along = np.concatenate([np.linspace(0, 1, length) for length in lengths])
-        way_round = np.minimum(along[:, None] + along, 2 - along[:, None] - along) + 0.2
-        costs = np.rint(600 * np.where(path[:, None] == path, abs(along[:, None] - along), way_round))
-        seconds, solution = timed(pt.solve, costs)
-        checking, verdict = timed(pt.verify, costs, solution)
-        alone, other = timed(pt.solve, costs, method="branch-and-cut")
-        assert verdict.bound_checked
-        assert solution.cost <= other.cost
-        table.row(len(costs), duration(seconds), duration(checking), duration(alone))

@@ -65,5 +65,5 @@ def priced_alone(workload, most_steps=20_000):
 def campaign_ascent(workload, lateness, cost):
     """After its first exact round."""
     ascent = CampaignAscent(relaxed_lines(Tabulated(workload._scaled), lateness), lateness, cost)
-    list(islice(ascent.steps(), 310))
+    list(islice(ascent.steps(), 510))
     return ascent

@@ -77,19 +77,21 @@ SHARE_BESIDE_A_PROOF = 0.1
 """Of the second thread, for the LP and for a second population, while a proof may be near."""
 PACE_BESIDE_A_PROOF = 0.7
 """The work of local search for each unit of that proof's, so that the proof does not wait for it."""
-PACE_BESIDE_PRICING = 0.4
-"""Likewise beside branch-and-price. It is for small weeks, whose best plan is soon found."""
+LEAST_PACE_BESIDE_PRICING = 0.12
+"""Beside branch-and-price the pace falls to this. A small week's best plan is soon found, and on many
+machines a busy core slows the other."""
 BEFORE_THE_LINEAR_PROGRAM = 0.3
 """The work after which a workload that is still not proven gets its bound from the LP."""
 BEFORE_PRICING_LINES = 0.15
 """The work after which a week that is still not proven gets branch-and-price too."""
-BEFORE_PRICING_LEADS = 0.4
+BEFORE_PRICING_LEADS = 0.3
 """What the dynamic program has not proven on several lines by then, branch-and-price mostly proves sooner."""
 QUICKLY_PRICED = 70
 """Up to so many jobs, branch-and-price soon has a better bound than the campaign bound could give."""
 WORK_FOR_A_SHARE_OF_PRICING, MOST_SHARE_OF_PRICING = 0.15, 10
-SHARE_OF_PRICING_ONE_LINE = 0.4
-"""One line has nothing to branch on. Pricing it gives a bound, and seldom a proof."""
+BEFORE_PRICING_ONE_LINE = 1
+"""One line has nothing to branch on, so pricing gives a bound and seldom a proof. It waits ten times as long
+for many jobs that are all on time, where the LP has a good bound far sooner."""
 BEFORE_THE_TREE = 0.1
 """The work after which a sequence with precedences that is still not proven gets branch-and-cut too."""
 SHARE_OF_THE_TREE = 0.8
@@ -106,13 +108,15 @@ def round_of(work: float) -> float:
     return min(max(work / 16, SHORTEST_ROUND_OF_A_TREE), LONGEST_ROUND_OF_A_TREE)
 
 
-def pricing_share(lines: int, work: float) -> float:
-    """On several lines it is beside a share of 1 for local search, which matters most at first."""
-    return (
-        min(work / WORK_FOR_A_SHARE_OF_PRICING, MOST_SHARE_OF_PRICING)
-        if lines > 1
-        else SHARE_OF_PRICING_ONE_LINE
-    )
+def pace_beside_pricing(work: float) -> float:
+    return max(PACE_BESIDE_A_PROOF / (1 + work**2), LEAST_PACE_BESIDE_PRICING)
+
+
+def pricing_share(lines: int, is_promising: bool, work: float) -> float:
+    """It is beside a share of 1 for local search, which matters most at first."""
+    if lines > 1:
+        return min(work / WORK_FOR_A_SHARE_OF_PRICING, MOST_SHARE_OF_PRICING)
+    return 1 if work > BEFORE_PRICING_ONE_LINE * (1 if is_promising else 10) else 0
 
 
 def tree_share(work: float, arcs: int, bound: int, cutoff: int) -> float:

@@ -86,7 +86,11 @@ class SideBySide:
         while not incumbent.is_finished:
             incumbent.checkpoint()
             is_proving = first.is_proving or second.is_proving
-            pace = time_sharing.PACE_BESIDE_PRICING if first.is_proving else time_sharing.PACE_BESIDE_A_PROOF
+            pace = (
+                time_sharing.pace_beside_pricing(total)
+                if first.is_proving
+                else time_sharing.PACE_BESIDE_A_PROOF
+            )
             beside = work * pace if is_proving else work
             turns = [
                 second.next(

@@ -39,14 +39,13 @@ _VALUE_IN_THE_LP = 1000
 class WholeLines(Search):
     rules = _KEPT_RULES | PlanRule.NO_PAUSE | PlanRule.CLEANS | PlanRule.CREW
     methods = ("auto",)
-    gives_way = True
+    joins_local_search = True
 
     def __init__(self, incumbent: PlanIncumbent) -> None:
         super().__init__(incumbent)
-        self.joins_local_search = len(self.scaled.lines) > 1
         self._free_jobs = np.flatnonzero(~self.scaled.is_frozen)
-        is_small = len(self._free_jobs) <= time_sharing.QUICKLY_PRICED
-        self._can_prove = self.joins_local_search and is_small and self.scaled.has_only(_KEPT_RULES)
+        self._is_small = len(self._free_jobs) <= time_sharing.QUICKLY_PRICED
+        self._can_prove = len(self.scaled.lines) > 1 and self._is_small and self.scaled.has_only(_KEPT_RULES)
         self._plan: FoundPlan | None = None
         self._pricers: Pricers | None = None
         self._most_lateness = FORBIDDEN
@@ -89,7 +88,10 @@ class WholeLines(Search):
             return
         if best is not self._plan:
             self._go_on_from(best)
-        self.share = 0 if self._is_spent else time_sharing.pricing_share(len(self.scaled.lines), work)
+        is_promising = self._is_small or best.aims[0] > 0
+        self.share = (
+            0 if self._is_spent else time_sharing.pricing_share(len(self.scaled.lines), is_promising, work)
+        )
         self.is_near_a_proof = (
             self._can_prove and not self._is_spent and work > time_sharing.BEFORE_PRICING_LEADS
         )

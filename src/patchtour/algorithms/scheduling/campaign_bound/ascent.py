@@ -22,18 +22,18 @@ from patchtour.model.certificates.lines import DEAREST_STEP, CampaignPrices
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.runtime.kernels import Record
 
-_WORK = 5.5e9
+_WORK = 3.7e9
 _ROUNDS = 2_000
 """*Progress* is the share of this work that is done, or of these rounds if that is more."""
-_EXACT_AT = 0.15, 0.5, 1, 1.25
+_EXACT_AT = 0.25, 0.6, 1, 1.3
 _PERIODS = 6
-_STEPS_IN_A_RUN, _SHORTENING = 4, 0.07
+_STEPS_IN_A_RUN, _SHORTENING = 3, 0.05
 """A rough round's steps at first, and what their length is multiplied by as the progress reaches 1."""
 _LONGEST_ROUND = 1.6e7
 """They get shorter only for as long as a round takes less work than this."""
-_FIRST_PACE, _LAST_PACE = 0.25, 0.03
+_FIRST_PACE, _LAST_PACE = 0.32, 0.04
 """How far a price moves in a round, as a share of a usual price."""
-_PACE_OF_CUTS = 0.7
+_PACE_OF_CUTS = 0.55
 """Many cuts charge for the same fault, so they overshoot at the pace of the prices."""
 _NEWEST = 0.05
 """The weight of the newest walk in a running mean."""
@@ -92,6 +92,7 @@ class CampaignAscent:
         self._walkers = [_Walker(line, self._period_jobs, self._shift) for line in lines]
         self._prices = Multiplier.zeros(size)
         self._prices["value"] = self._prices["mean"] = 0.6 * self._usual + least_run_cost * 2.0**self._shift
+        self._visits = np.full((len(lines), size), 1 / len(lines))
         self._exact_step = exact_step(lines)
         steps = max(line.end for line in lines) // self._exact_step + 1
         self._space, self._moves = table.onward_space(steps, size, products), Move.zeros(2 * steps)
@@ -106,7 +107,7 @@ class CampaignAscent:
             yield more
             progress = max(work / _WORK, number / _ROUNDS)
             if progress >= exact_at[0]:
-                yield from self._exact_round()
+                yield from self._exact_round(is_final=progress >= 1)
                 del exact_at[0]
             if not exact_at:
                 return
@@ -117,34 +118,38 @@ class CampaignAscent:
         step = max(step * _SHORTENING**progress, min(shortest, step), self._exact_step)
         pace = self._usual * _FIRST_PACE * (_LAST_PACE / _FIRST_PACE) ** progress
         newest = max(1 / (number + 1), _NEWEST)
-        prices, visits = _whole(self._prices["value"]), np.zeros(len(self._prices))
-        work = 0
+        work, lines = 0, len(self._walkers)
         for at, walker in enumerate(self._walkers):
             has_all_arcs = number < _ROUNDS_TO_CUTS or (number + at) % _ROUNDS_TO_ALL_ARCS == 0
             line = walker.timed(math.ceil(step), self._random, has_all_arcs=has_all_arcs)
-            values = walker.values(prices, "value")
+            values = walker.values(_whole(self._prices["value"]), "value")
             table.cheapest_walk(line, values, self._space)
             moves = self._moves[: table.trace(line, values, self._space, self._moves)]
-            walker.learn(moves, visits, newest, pace)
+            self._visits[at] = 0
+            walker.learn(moves, self._visits[at], newest, pace)
+            # Moving the prices after each line keeps the lines from all chasing the same jobs.
+            _move(self._prices, 1 - self._visits.sum(axis=0), newest / lines, pace / lines, -DEAREST_STEP)
             work += walker.work(line)
             if number >= _ROUNDS_TO_CUTS and (number + at) % _ROUNDS_TO_CUTS == 0:
                 work += walker.renew_cuts(limits.MOST_CAMPAIGN_CUTS // len(self._walkers))
-        _move(self._prices, 1 - visits, newest, pace, -DEAREST_STEP)
         return work
 
-    def _exact_round(self) -> Iterator[int]:
+    def _exact_round(self, *, is_final: bool) -> Iterator[int]:
+        """The early ones have longer steps, since their prices are rough anyway."""
+        shortest_run = int(min(line.run.min() for line in self._lines))
+        step = self._exact_step if is_final else min(4 * self._exact_step, shortest_run)
         prices = _whole(self._prices["mean"])
         total = int(prices.sum())
         for walker in self._walkers:
-            line = walker.timed(self._exact_step, None, has_all_arcs=True)
+            line = walker.timed(step, None, has_all_arcs=True)
             total += table.cheapest_walk(line, walker.values(prices, "mean"), self._space)
             yield walker.work(line)
         bound = -(-total >> self._shift) if self._shift >= 0 else total << -self._shift
         bound += sum(line.frozen_cost for line in self._lines)
         if bound > self.bound:
-            self.bound, self.certificate = bound, self._certificate(prices)
+            self.bound, self.certificate = bound, self._certificate(prices, step)
 
-    def _certificate(self, prices: Ints) -> CampaignPrices:
+    def _certificate(self, prices: Ints, step: int) -> CampaignPrices:
         walkers = self._walkers
         multipliers = _whole(np.concatenate([walker.multipliers["mean"] for walker in walkers]))
         lines = np.repeat(np.arange(len(walkers)), [len(walker.multipliers) for walker in walkers])
@@ -153,7 +158,7 @@ class CampaignAscent:
         inside = np.concatenate([walker.cuts.inside for walker in walkers])[used, :-1]
         return CampaignPrices(
             most_lateness=self._most_lateness,
-            step=self._exact_step,
+            step=step,
             shift=self._shift,
             period_jobs=self._period_jobs,
             prices=prices,
@@ -212,8 +217,8 @@ class _Walker:
         return values
 
     def work(self, line: TimedLine) -> int:
-        in_a_step = 2 * len(line.jobs) + 1.2 * len(line.heads) + 6 * len(line.first_arc)
-        return int(len(line.period) * in_a_step + self.cuts.inside.size * len(line.first_arc) / 3 + 200_000)
+        in_a_step = 1.6 * len(line.jobs) + 0.9 * len(line.heads) + 5 * len(line.first_arc)
+        return int(len(line.period) * in_a_step + self.cuts.inside.size * len(line.first_arc) / 4 + 150_000)
 
     def learn(self, moves: Array, visits: Array, newest: float, pace: float) -> None:
         for array in self._mean:
@@ -247,7 +252,7 @@ def _move(multipliers: Array, gradient: Array, newest: float, pace: float, lowes
     direction = 0.6 * multipliers["direction"] + 0.4 * gradient
     moved = multipliers["value"] + pace * direction / np.sqrt(multipliers["mean_square"] + 0.05)
     multipliers["value"] = moved.clip(lowest, DEAREST_STEP)
-    multipliers["mean"] += 2 * _NEWEST * (multipliers["value"] - multipliers["mean"])
+    multipliers["mean"] += min(2 * newest, 1) * (multipliers["value"] - multipliers["mean"])
 
 
 def _whole(values: Array) -> Ints:

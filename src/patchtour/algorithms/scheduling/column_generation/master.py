@@ -112,7 +112,7 @@ class Master:
         shares, duals = np.array(solution.col_value), np.array(solution.row_dual[:rows])
         duals[self._jobs :] = np.maximum(duals[self._jobs :], 0)
         size = rows * (rows + len(self.columns))
-        work = 700_000 + 15 * size + info.simplex_iteration_count * (12_000 + size)
+        work = 1_200_000 + 15 * size + info.simplex_iteration_count * (16_000 + size)
         return Mix(
             info.objective_function_value, duals, shares[2 * rows :], shares[: 2 * rows].sum() > 1e-7, work
         )

@@ -24,12 +24,13 @@ _KNOWN_COLUMNS = 3
 """Times the jobs: how many columns of the pool the LP begins with."""
 _FIRST_REACH = 0.1
 """Of the box, as a share of a usual price."""
-_NEAR_ENOUGH = 0.2
+_NEAR_ENOUGH = 0.4
 """A node that cannot be closed is left once its bound is within this share of its gap from the LP's value."""
 _STEP = 0.5
 _TINY = 1e-10
-_CHEAP_WORK = 3e6
+_CHEAP_WORK = 1e6
 """While exact pricing takes less work than this, every round is exact."""
+_LONGEST_WITHOUT_A_BOUND = 7e8
 _MOST_ROUNDS = 2_000
 _MOST_WORK_TO_GROW = 2e6
 _MOST_WORK_TO_GROW_FOR_LATENESS = 6e7
@@ -75,7 +76,7 @@ class Pricers:
         graphs = [pricer.graph for pricer in kinds.values()]
         self.size = len(lines[0].run)
         self.space = labelling_space(max(len(g.in_reach) for g in graphs), max(len(g.nodes) for g in graphs))
-        self.exact_work = dict.fromkeys(kinds.values(), 0)
+        self.exact_work = dict.fromkeys(kinds.values(), int(_CHEAP_WORK))
 
         self._most_term = WALK_ROOM // (max(_most_visits(line) for line in lines) + 2)
         self._dearest = max(map(_dearest_step, lines))
@@ -138,10 +139,11 @@ class NodeSolver:
         self._master = self._new_master()
         self._is_closed = False
         self._has_overflowed = False
+        self._work_without_a_bound = 0
 
     def solve(self) -> Generator[int, None, list[UsedColumn]]:
         """Yields the work of each step. Returns the LP's solution, which is empty if the node is closed."""
-        near_enough = _NEAR_ENOUGH
+        near_enough = _NEAR_ENOUGH / (2 if self._objective.counts_lateness else 1)
         while True:
             yield 1_000_000
             mix = yield from self._converged(near_enough)
@@ -184,7 +186,8 @@ class NodeSolver:
             tolerance = max(near_enough * (target - mix.value), _TINY)
             is_stalled = mix.value - estimate <= tolerance
             is_done = is_stalled and not mix.needs_the_box
-            if not is_centre_exact and (is_done or estimate > target + _TINY):
+            is_overdue = self._work_without_a_bound > _LONGEST_WITHOUT_A_BOUND
+            if not is_centre_exact and (is_done or is_overdue or estimate > target + _TINY):
                 yield from self._price(self.centre, 0, is_exact=True)
                 is_centre_exact = True
                 is_done &= mix.value - master.estimate(self.centre) <= 2 * tolerance
@@ -195,7 +198,7 @@ class NodeSolver:
 
             trial = self.centre + step * (mix.duals - self.centre)
             is_exact = is_stalled or max(self._pricers.exact_work.values()) < _CHEAP_WORK
-            slack = max(mix.value - master.estimate(self.centre), 0) / len(self._pricers.by_line)
+            slack = max(mix.value - master.estimate(self.centre), tolerance) / len(self._pricers.by_line)
             added = yield from self._price(trial, slack, is_exact=is_exact)
             if self._is_closed:
                 return None
@@ -226,6 +229,7 @@ class NodeSolver:
                 pricer.keep(column)
             for line in lines:
                 least_values[line] = found.least_value
+            self._work_without_a_bound = 0 if is_exact else self._work_without_a_bound + found.work
             if is_exact:
                 pricers.exact_work[pricer] = found.work
                 self._has_overflowed |= found.least_value is None

@@ -15,9 +15,10 @@ _MOST_LABELS = 3_000_000
 _MOST_ARRIVALS = 50_000
 _MOST_SETS_AT_A_NODE = 4_000
 _COLUMNS_AT_ONCE = 12
+_FIRST_TWINS = 7
 _POOL = 4096
 _WORK_AT_ONCE = 10_000_000
-_CYCLES_OF_A_COLUMN = 4
+_CYCLES_OF_A_COLUMN = 2
 
 
 class LineWeek(NamedTuple):
@@ -63,7 +64,7 @@ class LinePricer:
         self._visits = np.zeros((_POOL, self.size), dtype=np.float32)
         self._totals = np.full((_POOL, 2), np.inf)
         self._added = 0
-        self.set_memory(line.product == line.product[:, None])
+        self.set_memory(_first_memory(line))
 
     def set_memory(self, remembered: Array) -> None:
         """`remembered[j, k]` is whether a walk at job j still knows that k is banned."""
@@ -155,6 +156,14 @@ class LinePricer:
     def allows(self, column: LineWeek) -> bool:
         """Whether the memory forgets each job that the column repeats."""
         return not any(self.remembered[between, job].all() for job, between in _cycles(column.jobs))
+
+
+def _first_memory(line: RelaxedLine) -> Array:
+    """A job's twins. Where they have no order, each doubles the labels, so only those due nearest to it."""
+    are_twins = line.product == line.product[:, None]
+    apart = np.where(are_twins, abs(line.rank - line.rank[:, None]), len(line.run))
+    is_near = apart.argsort(axis=1, kind="stable").argsort(axis=1) < _FIRST_TWINS
+    return np.asarray(are_twins & (is_near | line.runs_in_turn[line.product]))
 
 
 def _cycles(jobs: tuple[int, ...]) -> list[tuple[int, tuple[int, ...]]]:

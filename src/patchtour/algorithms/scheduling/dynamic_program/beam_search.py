@@ -80,7 +80,9 @@ class BeamSearch:
             return True
         if is_late and not self._bounds.has_twins:
             return False
-        return self._saturation < 0.9 or self.cutoff[0] - self.bound <= _NEAR * abs(self.cutoff[0])
+        # A beam over many jobs on several lines often runs dry because it overfills the first lines.
+        has_room = self._saturation < 0.9 and (instance.lines == 1 or instance.size <= 2 * _FEW_JOBS)
+        return has_room or self.cutoff[0] - self.bound <= _NEAR * abs(self.cutoff[0])
 
     def suggest_prices(self, lateness: Array) -> None:
         """Where to start the walks' prices for lateness. From 0, their first steps may never improve."""
