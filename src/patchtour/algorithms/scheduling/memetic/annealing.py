@@ -187,8 +187,8 @@ class Annealer:
         settings.temperature = self._changeover
         settings.target = self._least_first
         if is_late:
-            self._lateness_rate = float(self._random.choice([1, 2, 4, 8, 30]))
-            settings.dearest = self._usual_cost * self._random.choice([0.7, 1, 1, 1.5, 2])
+            self._lateness_rate = float(self._random.choice([0.5, 1, 2, 4, 30]))
+            settings.dearest = self._usual_cost * self._random.choice([0.35, 0.5, 0.7, 1, 1.3])
         yield from self._descend(is_new, 1)
         broken, first, _ = self.aims
         self._excess_rate = _adapted(self._excess_rate, not broken, 0.1)

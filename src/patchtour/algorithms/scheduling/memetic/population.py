@@ -118,7 +118,7 @@ class PlanPopulation:
         if self._scaled.by_makespan and number % 4 == 3:
             return (yield from self._annealed(best.sequences, length, 0.4, keeps_makespan=True))
         if self._by_descent:
-            return (yield from self._descended(one, other, best.outcome.aims[1] * 1.005))
+            return (yield from self._descended(one, other, best.outcome.aims[1]))
         return (yield from self._annealed(self._crossed(one, other), length, 0.7))
 
     def _annealed(
