@@ -147,7 +147,8 @@ def _anneal(week, jobs, counts, state, crew, moves, seed):
             change += _LATENESS_WEIGHT * (second[0] - values[two, 0]) + second[1] - values[two, 1]
         if change <= -hot * (cold / hot) ** (step / moves) * np.log(np.random.random()):
             values[one], values[two] = first, second
-            if (total := (values[:, 0].sum(), values[:, 1].sum())) < best:
+            total = values[:, 0].sum(), values[:, 1].sum()
+            if total < best:
                 best, best_jobs, best_counts = total, jobs.copy(), counts.copy()
         elif is_swap:
             jobs[line, place], jobs[other, target] = jobs[other, target], jobs[line, place]
@@ -178,17 +179,20 @@ def job_shop(week, limit):
     """A task for each order with a mode for each line, and one fixed task for each line's frozen work.
 
     PyJobShop cannot state cleans, or a crew for changeovers, and lets a changeover go on during a break.
+    It starts from the plan by due date. Without one, it finds no plan in 10 s.
     """
-    from pyjobshop import Model
+    from pyjobshop import Model, Solution
+    from pyjobshop.Solution import ScheduledTask
 
     model, arrays = Model(), Arrays.of(week)
     machines = [model.add_machine(breaks=breaks) for breaks in week.breaks]
     free = [job for job in range(len(week.due)) if not any(job in frozen for frozen in week.frozen)]
-    tasks = []
+    tasks, modes, hints, settled_hints = [], {}, {}, []
     for job in free:
         own = model.add_job(weight=int(week.weight[job]), due_date=int(week.due[job]))
         tasks.append(model.add_task(own, allow_breaks=True))
         for line in np.flatnonzero(week.run[job] >= 0):
+            modes[job, line] = len(model.modes)
             model.add_mode(tasks[-1], machines[line], int(week.run[job, line]))
     for line, machine in enumerate(machines):
         time, product = int(week.start[line]), week.on_line[line]
@@ -197,7 +201,14 @@ def job_shop(week, limit):
             time, product = _end(arrays.breaks[line], time, length), week.products[job]
         settled = model.add_task(latest_start=0, allow_breaks=True)
         closed = sum(max(min(end, time) - begin, 0) for begin, end in week.breaks[line])
+        settled_hints.append(ScheduledTask(len(model.modes), [line], 0, int(time), breaks=int(closed)))
         model.add_mode(settled, machine, int(time - closed))
+        before = product
+        for job in by_due_date(week)[line][len(week.frozen[line]) :]:
+            run = int(week.run[job, line])
+            start = int(_end(arrays.breaks[line], time + week.table[before, week.products[job]], 1)) - 1
+            time, before = int(_end(arrays.breaks[line], start, run)), week.products[job]
+            hints[job] = ScheduledTask(modes[job, line], [line], start, time, breaks=time - start - run)
         able = [
             (task, week.products[job])
             for task, job in zip(tasks, free, strict=True)
@@ -208,7 +219,8 @@ def job_shop(week, limit):
                 if minutes := int(week.table[origin, target]):
                     model.add_setup_time(machine, before, after, minutes)
     model.set_objective(weight_total_tardiness=int(week.table.max()) * len(free), weight_total_setup_time=1)
-    found = model.solve(time_limit=limit, display=False, num_workers=2).best.tasks
+    hint = Solution(model.data(), [hints[job] for job in free] + settled_hints)
+    found = model.solve(time_limit=limit, display=False, num_workers=2, initial_solution=hint).best.tasks
     if not found:
         return None
     orders = [list(frozen) for frozen in week.frozen]

@@ -27,7 +27,9 @@ def solve_workload(incumbent: PlanIncumbent, start: Any, seed: int, threads: int
         conflicts.at_a_glance(incumbent)
     if not incumbent.is_finished:
         with logged("local search and dynamic programming", incumbent.describe), ExitStack() as stack:
-            SideBySide(incumbent, threads, stack).run(Breeder(incumbent, plans, seed))
+            SideBySide(incumbent, threads, stack).run(
+                Breeder(incumbent, plans, seed, begins_from_a_plan=start is not None)
+            )
     if isinstance(incumbent.certificate, Conflict):
         with logged("a smaller conflict", incumbent.describe):
             conflicts.narrow(incumbent)

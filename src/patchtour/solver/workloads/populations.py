@@ -18,13 +18,18 @@ if TYPE_CHECKING:
 class Breeder:
     """Makes populations, which share their tables and their first plan."""
 
-    def __init__(self, incumbent: PlanIncumbent, first_plans: list[Sequences], seed: int) -> None:
+    def __init__(
+        self, incumbent: PlanIncumbent, first_plans: list[Sequences], seed: int, *, begins_from_a_plan: bool
+    ) -> None:
         self._incumbent, self._first_plans, self._seed = incumbent, first_plans, seed
+        self._earlier = first_plans[0] if begins_from_a_plan else None
 
     def population(self, number: int) -> "PlanPopulation":
         from patchtour.algorithms.scheduling.memetic.population import PlanPopulation
 
-        population = PlanPopulation(self._incumbent.scaled, self._plant, self._start, self._seed, number)
+        population = PlanPopulation(
+            self._incumbent.scaled, self._plant, self._start, self._seed, number, self._earlier
+        )
         if (best := self._incumbent.best) is not None:
             population.offer(best.sequences, best.aims)
         return population

@@ -143,15 +143,18 @@ class Annealer:
         return self._figures.best_broken, self._figures.best_first, self._figures.best_second
 
     def anneal(
-        self, start: Sequences, work: float, heat: float, *, keeps_makespan: bool = False
+        self, start: Sequences, work: float, heat: float, *, keeps_makespan: bool = False, mends: bool = False
     ) -> Iterator[int]:
-        """Cool from a temperature at which the start is lost, where `heat` is 1, or from a share of that."""
+        """Cool from a temperature at which the start is lost, where `heat` is 1, or from a share of that.
+
+        A run that `mends` stays that cool even if jobs are late.
+        """
         settings, counters, by_makespan = self._settings, self._counters, self._scaled.by_makespan
         self._load(start)
         is_late = self._late_weight > 0 and not by_makespan
         if is_late:
             self._lateness_rate = float(self._random.choice([2, 4, 8]))
-        hottest = self._hottest(heat, is_late)
+        hottest = self._hottest(heat, is_late and not mends)
         cooling = min(_COLDEST * self._changeover / hottest, 0.5)
         has_target = keeps_makespan or not self._least_first
         stages = int(max(min(max(work // 500_000, 6), 200), work // _LONGEST_STAGE))

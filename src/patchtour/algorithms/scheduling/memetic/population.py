@@ -23,6 +23,8 @@ _FIRST_MEMBERS, _MOST_MEMBERS = 8, 40
 _MOST_FOR_DESCENTS, _MOST_WITH_PRECEDENCES = 150, 500
 """With more jobs in one sequence, annealing does better than many descents. Precedences keep a
 descent's sweeps short."""
+_MENDING_RUNS, _MENDING_LENGTH = 12, 0.5
+_MENDING_HEATS = 0.3, 0.45
 _WINDOWS = np.array([20, 40, 100])
 
 
@@ -38,9 +40,17 @@ class Member(NamedTuple):
 class PlanPopulation:
     """Its state after each step depends only on the seed and on the plans offered."""
 
-    def __init__(self, scaled: Tabulated, plant: Plant, start: Sequences, seed: int, number: int) -> None:
+    def __init__(
+        self,
+        scaled: Tabulated,
+        plant: Plant,
+        start: Sequences,
+        seed: int,
+        number: int,
+        earlier: Sequences | None = None,
+    ) -> None:
         """`start` must keep the precedences and the pins, and put each job on a line that can make it."""
-        self._scaled, self._start = scaled, start
+        self._scaled, self._start, self._earlier = scaled, start, earlier
         self._lines = len(scaled.lines)
         self._random = np.random.default_rng([seed, number])
         self._annealer = Annealer(scaled, plant, self._random)
@@ -75,6 +85,8 @@ class PlanPopulation:
         run = float(_FIRST_RUN)
         length = _WORK_FOR_A_PAIR * scaled.size**2 * self._lines * (4 if scaled.by_makespan else 1) + run / 2
         self._annealer.learn(self._best)
+        if self._earlier is not None:
+            yield from self._mend(self._earlier, length)
         while run < 2 * length:
             heat = min(0.15 + 2 * (run / length) ** 0.5, 1)
             yield from self._annealed(self._best.sequences(self._lines), run, heat)
@@ -89,6 +101,20 @@ class PlanPopulation:
                 most = min(most + 2, _MOST_MEMBERS)
             else:
                 length *= 3
+
+    def _mend(self, earlier: Sequences, length: float) -> Iterator[int]:
+        """Most of an earlier plan is still good, even if it is now late.
+
+        These runs are too cool to lose it.
+        """
+        mended = _outcome(earlier, (NEVER,) * 3, self._scaled.size)
+        for number in range(_MENDING_RUNS):
+            self._annealer.learn(mended)
+            work = length * _MENDING_LENGTH * min(2 ** (number - 4), 1)
+            heat = _MENDING_HEATS[number % len(_MENDING_HEATS)]
+            yield from self._annealer.anneal(mended.sequences(self._lines), work, heat, mends=True)
+            mended = min(mended, self._finished().outcome, key=lambda outcome: outcome.aims)
+        self._annealer.learn(self._best)
 
     def _evolve(self, members: list[Member], most: int, length: float) -> Iterator[int]:
         """Until so many children in a row have been no better than the best member."""
