@@ -10,7 +10,9 @@ import numpy as np
 
 _NEVER = 2**50
 _LATENESS_WEIGHT = 100
-"""In the annealer's one sum. A far larger weight makes it freeze before it has gathered campaigns."""
+"""In the peers' one sum. A far larger weight makes the annealer freeze before it has gathered campaigns."""
+_LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+"""CP-SAT's own presolve can take the whole time limit."""
 
 
 class Arrays(NamedTuple):
@@ -187,10 +189,11 @@ def job_shop(week, limit):
     model, arrays = Model(), Arrays.of(week)
     machines = [model.add_machine(breaks=breaks) for breaks in week.breaks]
     free = [job for job in range(len(week.due)) if not any(job in frozen for frozen in week.frozen)]
+    horizon = 2 * int(week.due.max())
     tasks, modes, hints, settled_hints = [], {}, {}, []
     for job in free:
-        own = model.add_job(weight=int(week.weight[job]), due_date=int(week.due[job]))
-        tasks.append(model.add_task(own, allow_breaks=True))
+        own = model.add_job(weight=int(week.weight[job]), due_date=int(week.due[job]), deadline=horizon)
+        tasks.append(model.add_task(own, latest_end=horizon, allow_breaks=True))
         for line in np.flatnonzero(week.run[job] >= 0):
             modes[job, line] = len(model.modes)
             model.add_mode(tasks[-1], machines[line], int(week.run[job, line]))
@@ -218,9 +221,11 @@ def job_shop(week, limit):
             for after, target in able:
                 if minutes := int(week.table[origin, target]):
                     model.add_setup_time(machine, before, after, minutes)
-    model.set_objective(weight_total_tardiness=int(week.table.max()) * len(free), weight_total_setup_time=1)
+    model.set_objective(weight_total_tardiness=_LATENESS_WEIGHT, weight_total_setup_time=1)
     hint = Solution(model.data(), [hints[job] for job in free] + settled_hints)
-    found = model.solve(time_limit=limit, display=False, num_workers=2, initial_solution=hint).best.tasks
+    found = model.solve(
+        time_limit=limit, display=False, num_workers=2, initial_solution=hint, **_LIGHT_PRESOLVE
+    ).best.tasks
     if not found:
         return None
     orders = [list(frozen) for frozen in week.frozen]
