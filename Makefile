@@ -6,13 +6,17 @@ else
 PYTHON ?= python3
 BIN := $(VENV)/bin
 endif
+NODE_BIN := build/node/node_modules/.bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test kernels lint docs benchmarks test-numba test-oldest test-windows
+.PHONY: demo board test kernels lint docs benchmarks test-numba test-oldest test-windows
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.runtime
 	$(BIN)/patchtour schedule examples/week.xlsx --start "2027-01-04 06:00" --shifts "Mon-Fri 06:00-14:00"
+
+board: $(VENV)/.runtime
+	$(BIN)/patchtour board $(ARGS)
 
 test: $(VENV)/.with-test kernels
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
@@ -30,11 +34,18 @@ test-windows:
 kernels: $(VENV)/.runtime
 	$(BIN)/python -m kernel_build
 
-lint: $(VENV)/.with-lint
+lint: $(VENV)/.with-lint $(NODE_BIN)/tsc
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(NODE_BIN)/biome ci --error-on-warnings
+	$(NODE_BIN)/tsc --project jsconfig.json
+
+# Only the checks of the board's scripts need Node.js. The page itself has no build step.
+$(NODE_BIN)/tsc:
+	mkdir -p build/node
+	npm install --silent --no-package-lock --prefix build/node typescript@5.9.3 @biomejs/biome@2.6.12
 
 # The manual as a site, in build/site.
 docs: $(VENV)/.with-docs

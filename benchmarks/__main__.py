@@ -24,6 +24,7 @@ SUITES = (
     "schedules",
     "lines",
     "running",
+    "board",
     "large",
     "reading",
     "batch",

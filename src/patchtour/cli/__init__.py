@@ -29,6 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def board() -> int:
+    """`patchtour-board`, which needs no arguments, and so can be started with a double click."""
+    return main(["board", *sys.argv[1:]])
+
+
 def _guarded(argv: Sequence[str]) -> Exit:
     try:
         return _run(argv)

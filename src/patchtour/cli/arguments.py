@@ -17,6 +17,7 @@ _EXAMPLES = """examples:
   patchtour schedule week.xlsx -o plan.xlsx -o plan.html
   patchtour schedule week.xlsx --from-plan plan.xlsx --explain
   patchtour inspect week.xlsx
+  patchtour board week.xlsx
   patchtour schedule orders.csv --changeovers changeovers.csv --lines 2
   patchtour solve furnace.csv --heating 3 --cooling 1 --initial 20
   patchtour solve changeovers.xlsx --jobs orders.csv --open -o plan.xlsx -o plan.json
@@ -50,6 +51,7 @@ def parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
             _schedule,
             "plan orders with run times and due dates, on one line or several",
         ),
+        ("board", "[FILE]", _board, "plan in the browser"),
         ("solve", "FILE...", _solve, "find the best order, what it saves, and how sure that is"),
         ("inspect", "FILE", _inspect, "show how a file is read, or write it in the standard layout"),
         ("template", "FILE", _template, "write a workbook in the standard layout, with an example"),
@@ -107,6 +109,24 @@ def _inspect(command: ArgumentParser) -> None:
     add("--json", action="store_true", help="print the reading as one line of JSON")
     _output(add, "write the input in the standard layout, as .xlsx or .json")
     _reading(command, *Group)
+
+
+def _board(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", help="a file to open; it is never changed")
+    add(
+        "--port",
+        type=_typed(_port),
+        metavar="N",
+        help="the port to listen on (default: 8765, or any free one)",
+    )
+    add("--no-browser", action="store_true", help="only print the address")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or len(text) > 5 or int(text) > 65535:
+        raise ValueError("it must be a whole number up to 65535")
+    return int(text)
 
 
 def _template(command: ArgumentParser) -> None:

@@ -49,9 +49,13 @@ class Console:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop_watching()
+        self._exits.close()
+
+    def stop_watching(self) -> None:
+        """For a command that waits, and has no activity to show."""
         self._done.set()
         self._watcher.join()
-        self._exits.close()
         self._clear()
 
     def say(self, lines: Iterable[str]) -> None:

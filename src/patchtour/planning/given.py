@@ -15,6 +15,7 @@ from patchtour.model.numbers import FORBIDDEN, Ints, frozen
 from patchtour.model.problem import job_names
 from patchtour.model.workload.timeline import Choices, Timeline
 from patchtour.report.plans.base import AS_IS
+from patchtour.report.plans.week import WeekPlan
 from patchtour.report.wording import abridged
 
 
@@ -37,6 +38,9 @@ class Stopwatch:
             self._scaled = workload._changed(
                 run=np.where(workload.run < np.inf, workload.run, week.run)
             )._scaled
+
+    def can_make(self, line: int, job: int) -> bool:
+        return bool(self._scaled.run[line, job] != FORBIDDEN)
 
     def time(self, choices: Choices) -> TimedPlan:
         workload, scaled, broken = self._workload, self._scaled, []
@@ -118,6 +122,18 @@ def as_solution(workload: Workload, timed: TimedPlan, seconds: float = 0.0) -> S
     return Solution(
         order, cost, -math.inf, status, AS_IS, seconds, None, workload.names, timeline.schedule(-math.inf)
     )
+
+
+def moved_orders(before: WeekPlan, after: WeekPlan) -> list[str]:
+    """The same by names, for two plans whose weeks may differ."""
+    index = {name: job for job, name in enumerate(after.figures.names)}
+    names = before.figures.names
+    earlier = dict(zip(before.problem.line_names, before.figures.sequences, strict=True))
+    known = [
+        np.array([index[names[job]] for job in earlier.get(line, ()) if names[job] in index], dtype=np.int64)
+        for line in after.problem.line_names
+    ]
+    return job_names(after.problem, moved_jobs(known, after.figures.sequences, len(index)))
 
 
 def moved_jobs(before: Sequence[Ints], after: Sequence[Ints], count: int) -> Ints:

@@ -1,9 +1,11 @@
 """Reading a file for someone who has not said whether it is a schedule."""
 
+import io
 from dataclasses import replace
 
+from patchtour.io.layout import planning_words
 from patchtour.io.messages import NoSchedule, Unrecognised
-from patchtour.io.options import File, Options
+from patchtour.io.options import FILE_OPTIONS, File, Options
 from patchtour.io.reader import read_stated
 from patchtour.io.sources import files
 from patchtour.io.week.data import Week
@@ -40,6 +42,9 @@ def opened(file: File, options: Options) -> Problem | Workload | Week:
 
 
 def _only(file: File, options: Options) -> Problem | Workload | Week:
+    for each in file, *(getattr(options, name) for name in FILE_OPTIONS):
+        if isinstance(each, io.BytesIO):
+            each.seek(0)  # It may have been read as the other kind of problem.
     found = read_stated(file, options)
     if len(found) > 1:
         raise InputError(
@@ -50,5 +55,10 @@ def _only(file: File, options: Options) -> Problem | Workload | Week:
 
 def _looks_like_a_week(problem: Problem | None, fault: InputError) -> bool:
     """A schedule's reader that got past finding orders and changeovers has more to say than the other."""
-    has_other_sheets = problem is None or len(problem.reading.sheets) > 1
-    return has_other_sheets and not isinstance(fault, NoSchedule | Unrecognised)
+    if isinstance(fault, NoSchedule | Unrecognised):
+        return False
+    if problem is None:
+        return True
+    sheets, headings = problem.reading.sheets, problem.source.header
+    speaks_of_time = any(planning_words.due(each) or planning_words.time_unit(each) for each in headings)
+    return len(sheets) > 1 and (speaks_of_time or sheets[0].sheet is not None)

@@ -29,6 +29,7 @@ def solve(
     from_plan: Solution | Sequence[int] | Sequence[str] | Sequence[Sequence[Any]] | None = None,
     gap: float = 0,
     stop: Event | None = None,
+    preview: Callable[[Solution], object] | None = None,
 ) -> Solution:
     """The order of least cost with a proof, or the best order and bound that the time allows.
 
@@ -58,6 +59,8 @@ def solve(
         Stop once the cost is proven within this share of the best, such as 0.01.
     stop
         A `threading.Event`. Once it is set, the solve returns its best so far, as at a time limit.
+    preview
+        Called with the best `Solution` so far, once there is an order and then a few times a second.
 
     Returns
     -------
@@ -81,16 +84,20 @@ def solve(
         raise InputError(f"gap must be a share from 0 up to 1, such as 0.01 for 1%; found {gap!r}.")
     if stop is not None and not callable(getattr(stop, "is_set", None)):
         raise InputError(f"stop must be a threading.Event; found {stop!r}.")
+    if preview is not None and not callable(preview):
+        raise InputError(f"preview must be a function that takes a Solution; found {preview!r}.")
     clock, threads = Clock(time_limit, stop), cores() if threads is None else int(threads)
     if isinstance(problem, Workload):
         from patchtour.solver.workloads import solve_workload
         from patchtour.solver.workloads.incumbent import PlanIncumbent
 
         plans = PlanIncumbent(problem, clock, method, progress, float(gap))
+        plans.preview = preview
         return _until_stopped(plans, lambda: solve_workload(plans, from_plan, int(seed), threads))
     orders = OrderIncumbent(
         problem if isinstance(problem, Problem) else Changeovers(problem), clock, method, progress, float(gap)
     )
+    orders.preview = preview
     return _until_stopped(orders, lambda: solve_problem(orders, from_plan, method, int(seed), threads))
 
 

@@ -12,6 +12,8 @@ _HEARTBEAT = 0.2
 class RunningSolve(ABC):
     def __init__(self, clock: Clock, progress: Callable[[Progress], object] | None) -> None:
         self.clock, self._progress, self._reported = clock, progress, 0.0
+        self.preview: Callable[[Solution], object] | None = None
+        self._next_preview = 0.0
 
     @abstractmethod
     def solution(self) -> Solution:
@@ -31,9 +33,15 @@ class RunningSolve(ABC):
 
     @property
     def is_watched(self) -> bool:
-        return self._progress is not None
+        return self._progress is not None or self.preview is not None
 
     def _report(self) -> None:
+        if not self.is_watched:
+            return
+        self._reported = self.clock.elapsed
         if self._progress is not None:
-            self._reported = self.clock.elapsed
             self._progress(self._state(self._reported))
+        is_due = self._reported >= self._next_preview
+        if self.preview is not None and is_due and (solution := self.solution()).order is not None:
+            self._next_preview = self._reported + _HEARTBEAT
+            self.preview(solution)
