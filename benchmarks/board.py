@@ -9,7 +9,9 @@ from benchmarks.harness import Table, duration
 
 _DRAWN = """
     const drawn = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    const until = async (test) => { while (!test()) await new Promise((done) => setTimeout(done, 1)); await drawn(); };
+    const changed = () => new Promise((done) =>
+        new MutationObserver((_, observer) => done(observer.disconnect())).observe(document.body, { childList: true, subtree: true }));
+    const until = async (test) => { while (!test()) await changed(); await drawn(); };
 """
 _FIRST_PLAN = f"""async () => {{ {_DRAWN}
     const began = performance.now();
@@ -19,10 +21,12 @@ _FIRST_PLAN = f"""async () => {{ {_DRAWN}
 }}"""
 _MOVES = f"""async () => {{ {_DRAWN}
     const server = await import("/static/server.js");
-    const press = (key, shiftKey) => document.getElementById("gantt").dispatchEvent(new KeyboardEvent("keydown", {{ key, shiftKey }}));
+    const chart = document.getElementById("gantt");
+    const press = (key, shiftKey) => chart.dispatchEvent(new KeyboardEvent("keydown", {{ key, shiftKey }}));
     const times = [];
     press("ArrowRight", false);
     for (let count = 0; count < 20; count++) {{
+        await new Promise((done) => setTimeout(done, 150));
         const [began, version] = [performance.now(), server.board.version];
         press("ArrowRight", true);
         await until(() => server.board.version > version);

@@ -98,3 +98,45 @@ export function notify(words) {
 export function speak(words) {
   byId("spoken").textContent = words;
 }
+
+/** Elements that are kept from one drawing to the next. The browser then lays out only what has changed. */
+export class Pieces {
+  /** @type {Map<string, HTMLElement>} */
+  #earlier = new Map();
+  /** @type {Map<string, HTMLElement>} */
+  #used = new Map();
+
+  /**
+   * @param {unknown[]} facts All that the element depends on.
+   * @param {() => HTMLElement} build
+   */
+  get(facts, build) {
+    let key = facts.join("\n");
+    while (this.#used.has(key)) key += "\n";
+    const element = this.#earlier.get(key) ?? build();
+    this.#used.set(key, element);
+    return element;
+  }
+
+  forgetTheUnused() {
+    this.#earlier = this.#used;
+    this.#used = new Map();
+  }
+}
+
+/**
+ * Gives an element these children, and leaves alone those that it has already.
+ * @param {HTMLElement} parent
+ * @param {HTMLElement[]} children
+ */
+export function arrange(parent, children) {
+  /** @type {Set<Element>} */
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+  return parent;
+}

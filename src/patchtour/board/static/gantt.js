@@ -1,6 +1,6 @@
 // The Gantt chart. It draws only what is in view or near it, so a long plan scrolls as smoothly as a short one.
 
-import { fill, make } from "./dom.js";
+import { arrange, make, Pieces } from "./dom.js";
 import { Axis, timeText } from "./times.js";
 
 const NAMES = 116;
@@ -41,6 +41,7 @@ export class Gantt {
   /** The width of the week over that of the view. It is 0 until the first plan has set it. */
   zoom = 0;
   #lane = 0;
+  #pieces = new Pieces();
   #drawn = { left: 0, right: 0, top: 0, bottom: 0 };
   #canvas = make("div", { className: "canvas" });
   #target = make("div", { className: "placed target" });
@@ -139,30 +140,44 @@ export class Gantt {
 
   draw() {
     const { week, element } = this;
-    if (!week || !element.clientWidth) return;
+    // To measure after a change would make the browser lay the page out twice.
+    const { scrollLeft, scrollTop, clientWidth } = element;
+    const room = this.#room;
+    const height = innerHeight;
+    if (!week || !clientWidth) return;
     const busiest = Math.max(...week.lines.map((line) => line.orders.length));
-    if (!this.zoom)
-      this.zoom = busiest * USUAL_BAR <= this.#room ? 1 : (busiest * 3 * USUAL_BAR) / this.#room;
-    const axis = new Axis(week, Math.floor(this.#room * this.zoom), this.showsClosed);
+    if (!this.zoom) this.zoom = busiest * USUAL_BAR <= room ? 1 : (busiest * 3 * USUAL_BAR) / room;
+    const axis = new Axis(week, Math.floor(room * this.zoom), this.showsClosed);
     const below = this.before ? 20 : 6;
     this.axis = axis;
-    this.#lane = Math.round(Math.min(Math.max((innerHeight * 0.42) / week.lines.length, 38), 64)) + below - 6;
+    this.#lane = Math.round(Math.min(Math.max((height * 0.42) / week.lines.length, 38), 64)) + below - 6;
     element.style.setProperty("--lane", `${this.#lane}px`);
     element.style.setProperty("--below", `${below}px`);
     this.#canvas.style.width = `${NAMES + axis.width}px`;
-    const left = element.scrollLeft - this.#room / 2;
-    const top = element.scrollTop - 200;
-    this.#drawn = { left, right: left + 2 * this.#room, top, bottom: top + innerHeight + 400 };
+    const left = scrollLeft - room / 4;
+    const top = scrollTop - 200;
+    this.#drawn = { left, right: left + 1.5 * room, top, bottom: top + height + 400 };
 
-    const ticks = axis
-      .ticks(left, this.#drawn.right)
-      .filter((tick) => tick.x < axis.width - LETTER * tick.text.length - 8);
-    const times = make("div", { className: "times" }, make("div", { className: "lane-name" }));
-    times.append(...ticks.map((tick) => placed(tick.kind, tick.x, null, tick.text)));
-    fill(this.#canvas, times, ...week.lines.map((_, line) => this.#drawLane(week, axis, line)));
+    const lanes = week.lines.map((_, line) => this.#drawLane(week, axis, line));
+    arrange(this.#canvas, [this.#drawTimes(axis), ...lanes]);
+    this.#pieces.forgetTheUnused();
     const chosen = this.#canvas.querySelector('[aria-selected="true"]');
     if (chosen) element.setAttribute("aria-activedescendant", chosen.id);
     else element.removeAttribute("aria-activedescendant");
+  }
+
+  /** @param {Axis} axis */
+  #drawTimes(axis) {
+    const pieces = this.#pieces;
+    const ticks = axis
+      .ticks(this.#drawn.left, this.#drawn.right)
+      .filter(({ x, text }) => x < axis.width - LETTER * text.length - 8)
+      .map(({ kind, x, text }) => pieces.get([kind, x, text], () => placed(kind, x, null, text)));
+    const corner = pieces.get(["corner"], () => make("div", { className: "lane-name" }));
+    return arrange(
+      pieces.get(["times"], () => make("div", { className: "times" })),
+      [corner, ...ticks],
+    );
   }
 
   /**
@@ -172,61 +187,106 @@ export class Gantt {
    */
   #drawLane(week, axis, line) {
     const { name, load, closed, orders } = week.lines[line];
-    const about = [make("b", {}, name), make("small", { className: "quiet" }, `${load}% load`)];
-    const lane = make("div", { className: "lane", role: "group", ariaLabel: name });
-    lane.append(make("div", { className: "lane-name", title: name }, ...about));
-    if ((line + 1) * this.#lane < this.#drawn.top || line * this.#lane > this.#drawn.bottom) return lane;
-
-    /** @type {(kind: string, begin: number, end: number) => HTMLElement | null} */
-    const add = (kind, begin, end) => {
-      const left = axis.x(begin);
-      const right = axis.x(end);
-      if (right < this.#drawn.left || left > this.#drawn.right) return null;
-      return lane.appendChild(placed(kind, left, right));
-    };
-    const periods = week.periods.filter(
-      (period) => (period.line ?? line) === line && period.end > week.begin,
+    const pieces = this.#pieces;
+    const lane = pieces.get(["lane", name], () =>
+      make("div", { className: "lane", role: "group", ariaLabel: name }),
     );
-    for (const [begin, end] of [...week.closed, ...closed]) add("closed", begin, end);
-    for (const { kind, begin, end } of periods) add(kind, begin, end);
+    const children = [pieces.get(["name", name, load], () => laneName(name, load))];
+    const isInView = (line + 1) * this.#lane >= this.#drawn.top && line * this.#lane <= this.#drawn.bottom;
+    if (!isInView) return arrange(lane, children);
+
+    /** @type {(begin: number, end: number) => boolean} */
+    const isNear = (begin, end) => axis.x(end) >= this.#drawn.left && axis.x(begin) <= this.#drawn.right;
+    /** @type {(kind: string, begin: number, end: number, text?: string) => void} */
+    const add = (kind, begin, end, text = "") => {
+      const [left, right] = [axis.x(begin), axis.x(end)];
+      const key = [line, kind, left, right, text];
+      if (isNear(begin, end)) children.push(pieces.get(key, () => placed(kind, left, right, text)));
+    };
     const covered = [...week.closed, ...closed].sort((one, other) => one[0] - other[0]);
+    /** @type {(kind: string, own: Week, order: Order, texts: string[]) => void} */
+    const addBar = (kind, own, order, texts) => {
+      const [left, right] = [axis.x(order.start), axis.x(order.finish)];
+      const [from, to] = widestPart(order, covered, axis);
+      const text = to - from >= LETTER * Math.min(order.name.length, 12) + 3 ? texts.join("\n") : "";
+      const key = [
+        line,
+        kind,
+        left,
+        right,
+        from,
+        text,
+        own.products[order.product].fill,
+        ...Object.values(order),
+      ];
+      children.push(pieces.get(key, () => bar(placed(kind, left, right, text), own, order, from - left)));
+    };
+
+    for (const [begin, end] of covered) add("closed", begin, end);
+    for (const period of week.periods) {
+      if ((period.line ?? line) === line && period.end > week.begin)
+        add(period.kind, period.begin, period.end);
+    }
     for (const order of this.before?.lines.find((each) => each.name === name)?.orders ?? []) {
-      const bar = add("before", order.start, order.finish);
-      if (!bar || !this.before) continue;
-      this.#paint(bar, this.before, order);
-      label(bar, [order.name], axis.x(order.start), ...widestPart(order, covered, axis));
+      if (this.before && isNear(order.start, order.finish))
+        addBar("before", this.before, order, [order.name]);
     }
-    for (const [position, order] of orders.entries()) {
+    for (const order of orders) {
+      if (order.name === this.selected && order.due !== null && order.due <= week.end)
+        add("due", order.due, order.due);
+      if (!isNear(order.stop_start, order.finish)) continue;
       if (order.stop_text) add(order.is_cleaned ? "stop clean" : "stop", order.stop_start, order.stop_end);
-      const isChosen = order.name === this.selected;
-      if (isChosen && order.due !== null && order.due <= week.end) {
-        lane.append(placed("due", axis.x(order.due) - 1, null));
-      }
-      const bar = add("order", order.start, order.finish);
-      if (!bar) continue;
-      Object.assign(bar, { id: `order-${line}-${position}`, role: "option", ariaSelected: String(isChosen) });
       const texts = this.#lane > 48 ? [order.name, week.products[order.product].name] : [order.name];
-      this.#paint(bar, week, order);
-      label(bar, texts, axis.x(order.start), ...widestPart(order, covered, axis));
-      bar.dataset.order = order.name;
-      bar.classList.toggle("held", order.status !== "open");
-      bar.classList.toggle("is-late", Boolean(order.late_text));
-      bar.classList.toggle("is-dimmed", !this.matches(order));
+      addBar(this.#classesOf(order), week, order, texts);
       const marks = `${order.late_text ? "!" : ""}${this.moved.has(order.name) ? "◆" : ""}`;
-      if (marks) add(order.late_text ? "mark is-late" : "mark", order.start, order.finish)?.append(marks);
+      if (marks) add(order.late_text ? "mark is-late" : "mark", order.start, order.finish, marks);
     }
-    return lane;
+    return arrange(lane, children);
   }
 
-  /**
-   * @param {HTMLElement} bar
-   * @param {Week} week
-   * @param {Order} order
-   */
-  #paint(bar, week, order) {
-    bar.style.cssText += week.products[order.product].fill;
-    bar.title = `${order.name}: ${orderText(week, order)}`;
+  /** @param {Order} order */
+  #classesOf(order) {
+    const classes = [
+      "order",
+      order.status !== "open" && "held",
+      order.late_text && "is-late",
+      order.name === this.selected && "is-chosen",
+      !this.matches(order) && "is-dimmed",
+    ];
+    return classes.filter(Boolean).join(" ");
   }
+}
+
+/**
+ * @param {string} name
+ * @param {number} load
+ */
+function laneName(name, load) {
+  const words = [make("b", {}, name), make("small", { className: "quiet" }, `${load}% load`)];
+  return make("div", { className: "lane-name", title: name }, ...words);
+}
+
+/**
+ * @param {HTMLElement} element
+ * @param {Week} week
+ * @param {Order} order
+ * @param {number} indent
+ */
+function bar(element, week, order, indent) {
+  const words = () => `${order.name}: ${orderText(week, order)}`;
+  element.style.cssText += week.products[order.product].fill;
+  if (element.textContent) element.style.paddingLeft = `${indent + 3}px`;
+  element.onpointerenter = () => element.setAttribute("title", words());
+  if (!element.classList.contains("order")) return element;
+  const isChosen = element.classList.contains("is-chosen");
+  element.dataset.order = order.name;
+  Object.assign(element, {
+    role: "option",
+    ariaSelected: String(isChosen),
+    ariaLabel: isChosen ? words() : order.name,
+  });
+  if (isChosen) element.id = `chosen-${performance.now()}`;
+  return element;
 }
 
 /**
@@ -248,20 +308,6 @@ function widestPart({ start, finish }, covered, axis) {
     from = Math.max(from, end);
   }
   return widest;
-}
-
-/**
- * The texts are shown between `left` and `right`, if the first one fits there.
- * @param {HTMLElement} bar
- * @param {string[]} texts
- * @param {number} barLeft
- * @param {number} left
- * @param {number} right
- */
-function label(bar, texts, barLeft, left, right) {
-  if (right - left < LETTER * Math.min(texts[0].length, 12) + 3) return;
-  bar.style.paddingLeft = `${left - barLeft}px`;
-  bar.append(...texts.map((text) => make("span", {}, text)));
 }
 
 /**

@@ -22,6 +22,7 @@ export class OrderList {
   /** @type {Placed[]} */
   #rows = [];
   #element = byId("orders");
+  #view = { top: 0, height: innerHeight };
 
   /**
    * @param {import("./gantt.js").Gantt} gantt
@@ -30,7 +31,12 @@ export class OrderList {
   constructor(gantt, reveal) {
     this.gantt = gantt;
     this.reveal = reveal;
-    this.#element.addEventListener("scroll", () => this.#draw(), { passive: true });
+    const measure = () => {
+      this.#view = { top: this.#element.scrollTop, height: this.#element.clientHeight };
+      this.#draw();
+    };
+    this.#element.addEventListener("scroll", measure, { passive: true });
+    new ResizeObserver(() => requestAnimationFrame(measure)).observe(this.#element);
   }
 
   get first() {
@@ -55,11 +61,8 @@ export class OrderList {
   #draw() {
     const { week } = this.gantt;
     if (!week) return;
-    const count = Math.ceil(innerHeight / ROW);
-    const first = Math.max(
-      Math.min(Math.floor(this.#element.scrollTop / ROW) - 4, this.#rows.length - count),
-      0,
-    );
+    const count = Math.ceil(this.#view.height / ROW) + 8;
+    const first = Math.max(Math.min(Math.floor(this.#view.top / ROW) - 4, this.#rows.length - count), 0);
     const shown = this.#rows.slice(first, first + count).map((each) => this.#row(week, each));
     const after = this.#rows.length - first - shown.length;
     const list = table(Object.keys(COLUMNS), [spacer(first), ...shown, spacer(after)]);

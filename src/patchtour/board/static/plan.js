@@ -75,16 +75,23 @@ export function showPlan() {
   if (isPicture) picture.src = address(`downloads/plan.html?inline=true&version=${board.version}`);
   byId("week").hidden = !week;
   byId("result").hidden = isPicture;
+  if (week && summary) showWeek(week, summary.name, isNew);
   if (summary) showResult(summary, week, { reveal, limit });
   else fill(byId("result"), make("h1", {}, "Looking for a first plan…"));
   const changes = board.comparison?.changes.map(({ name, change }) => `${name} ${change}`) ?? [];
   if (summary && !search) speak([summary.headline, summary.certainty, ...changes].join(". "));
-  if (!week || !summary) return;
+}
 
-  if (summary.name !== shownName) Object.assign(gantt, { zoom: 0, selected: "" });
-  shownName = summary.name;
+/**
+ * @param {Week} week
+ * @param {string} name
+ * @param {boolean} isNew
+ */
+function showWeek(week, name, isNew) {
+  if (name !== shownName) Object.assign(gantt, { zoom: 0, selected: "" });
+  shownName = name;
   gantt.week = week;
-  gantt.moved = new Set(search?.week ? [] : board.comparison?.moved);
+  gantt.moved = new Set(board.search?.week ? [] : board.comparison?.moved);
   showsBefore.disabled = !board.comparison;
   showsClosed.disabled = !week.closed.length;
   byId("draw-overtime").disabled = !week.has_dates;

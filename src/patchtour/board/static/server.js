@@ -5,6 +5,7 @@ import { notify } from "./dom.js";
 const secret = new URLSearchParams(location.search).get("secret") ?? "";
 const WHILE_SEARCHING = 150;
 const WHILE_IDLE = 1500;
+const LONG_WAIT = 300;
 const GONE = "The board is not running. Start it again, and this page will go on where you were.";
 
 /** @type {Board} */
@@ -79,8 +80,9 @@ export function attempt(route, body = {}, seen) {
   const turn = queue.then(async () => {
     const fields = typeof body === "function" ? body() : body;
     if (!fields) return "";
-    document.body.classList.add("is-waiting");
+    const waiting = setTimeout(() => document.body.classList.add("is-waiting"), LONG_WAIT);
     const answer = await ask(route, { ...fields, version: seen ?? board.version });
+    clearTimeout(waiting);
     document.body.classList.remove("is-waiting");
     if (answer.version === undefined) await refresh();
     else take(answer);
