@@ -10,7 +10,8 @@ from benchmarks.harness import Table, duration
 _DRAWN = """
     const drawn = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     const changed = () => new Promise((done) =>
-        new MutationObserver((_, observer) => done(observer.disconnect())).observe(document.body, { childList: true, subtree: true }));
+        new MutationObserver((_, observer) => done(observer.disconnect()))
+            .observe(document.body, { childList: true, subtree: true }));
     const until = async (test) => { while (!test()) await changed(); await drawn(); };
 """
 _FIRST_PLAN = f"""async () => {{ {_DRAWN}

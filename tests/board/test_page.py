@@ -62,7 +62,7 @@ def drag(page, name, onto, *, drops=True):
     page.mouse.move(one["x"] + 4, one["y"] + 9)
     page.mouse.down()
     page.mouse.move(other["x"] + 2, other["y"] + 9, steps=3)
-    expect(page.locator("#price")).to_contain_text(f"{name} here")
+    expect(page.locator("#price[aria-busy=false]")).to_contain_text(f"{name} here")
     if drops:
         page.mouse.up()
         at_rest(page)

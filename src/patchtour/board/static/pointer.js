@@ -66,6 +66,8 @@ function track(gantt, down, drag) {
   function end(isDropped) {
     listening.abort();
     chip.hidden = true;
+    chip.ariaBusy = "false";
+    fill(chip);
     gantt.showTarget(null);
     if (isDropped && hasBegun) drag.drop();
   }
@@ -89,15 +91,20 @@ function moving(gantt, name) {
   let move = null;
   let isAsking = false;
 
-  /** One question is out at a time. If the pointer has gone on meanwhile, the next follows at once. */
+  /**
+   * One question is out at a time. If the pointer has gone on meanwhile, the next follows at once.
+   * @returns {Promise<void>}
+   */
   async function showThePrice() {
     const asked = move;
     if (isAsking || !asked) return;
     isAsking = true;
     const price = await ask("price", asked);
     isAsking = false;
-    if (asked !== move) showThePrice();
-    else if (!price.refusal) fill(byId("price"), make("b", {}, `${name} here:`), ...changeWords(price, true));
+    if (asked !== move) return showThePrice();
+    const words = price.refusal ? [price.refusal] : changeWords(price, true);
+    fill(byId("price"), make("b", {}, `${name} here:`), ...words);
+    byId("price").ariaBusy = "false";
   }
 
   return {
@@ -110,9 +117,11 @@ function moving(gantt, name) {
       gantt.showTarget({ line, left, right: left });
       if (line === from.line && position === from.position) {
         move = null;
+        byId("price").ariaBusy = "false";
         fill(byId("price"), `${name} stays where it is.`);
       } else if (move?.line !== week.lines[line].name || move.position !== position) {
         move = { edit: "move", order: name, line: week.lines[line].name, position };
+        byId("price").ariaBusy = "true";
         showThePrice();
       }
     },
