@@ -33,6 +33,7 @@ nav:
   - installing.md
   - tutorial.md
   - Using it:
+      - board.md
       - scheduling.md
       - the-week.md
       - reading.md

@@ -35,5 +35,6 @@ echo "Built and installed $wheel"
 
 # The pages are tested in Chromium and the manual's examples in bash. Neither is there under Wine.
 # A Dask cluster never starts there, and calamine, a peer of our workbook readers, needs a DLL that Wine 8 lacks.
-python -m pytest --numprocesses 2 --dist loadfile --ignore tests/report/html --ignore tests/test_docs.py \
+python -m pytest --numprocesses 2 --dist loadfile --ignore tests/report/html --ignore tests/board/test_page.py \
+    --ignore tests/test_docs.py \
     -k "not dask and not gives_up and not another_library" "$@"

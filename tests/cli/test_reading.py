@@ -1,6 +1,10 @@
 """Files that were once misread or refused, and what the commands say about a reading."""
 
 import json
+import signal
+import subprocess
+import sys
+import time
 import zipfile
 
 import openpyxl
@@ -201,3 +205,34 @@ def test_a_setting_names_no_file_output_or_address(run, folder, setting):
     outcome = run(f"schedule plain.csv {TABLE} --settings settings.csv")
     assert outcome.status == 2
     assert "settings.csv, line 2" in outcome.err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process with no signal")
+def test_a_signal_to_end_while_a_workbook_is_written_leaves_no_file(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("empty")
+    rows = "".join(f"J{job},{job % 977},{job % 631}\n" for job in range(60_000))
+    (tmp_path / "jobs.csv").write_text(f"Job,Start,End\n{rows}")
+    command = [sys.executable, "-m", "patchtour", "solve", "jobs.csv", "-o", "plan.xlsx"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        # The draft and the folder for the workbook's parts are both there once the writing is under way.
+        while len(list(tmp_path.iterdir())) < 3 and process.poll() is None:
+            time.sleep(0.005)
+        process.terminate()
+    assert process.returncode == -signal.SIGTERM
+    assert [path.name for path in tmp_path.iterdir()] == ["jobs.csv"]
+
+
+def test_columns_numbered_from_zero_are_not_taken_for_products_that_count_from_one(tmp_path):
+    (tmp_path / "setups.csv").write_text("0,1,2,3\n0,5,6,7\n8,0,9,4\n3,2,0,1\n11,12,13,0\n")
+
+    def read(*products, **options):
+        rows = "".join(f"A{at},{product},30\n" for at, product in enumerate(products))
+        (tmp_path / "orders.csv").write_text(f"Order,Product,Minutes\n{rows}")
+        return pt.read(tmp_path / "orders.csv", changeovers=tmp_path / "setups.csv", **options)
+
+    with pytest.raises(pt.InputError, match="numbers its columns from 0"):
+        read(1, 2)
+    assert read(1, 2, labels="columns").schedule([0, 1]).changeover == 9
+    assert read(0, 2).schedule([0, 1]).changeover == 6

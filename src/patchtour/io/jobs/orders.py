@@ -44,7 +44,7 @@ class Products:
         covers_others: bool = False,
         heading: str = "",
     ) -> None:
-        self.heading = heading
+        self.heading, self.has_bare_positions = heading, False
         self.where, self.names, self.covers_others = where, list(names), covers_others
         self.indexes = [labels.LabelIndex(names) for names in (self.names, *aliases)]
 
@@ -52,7 +52,11 @@ class Products:
     def of(table: LocatedTable) -> "Products":
         names = list(map(str, range(1, len(table.values) + 1))) if table.names is None else table.names
         covers_others = table.wildcards is not None
-        return Products(table.where, names, table.aliases, covers_others=covers_others, heading=table.corner)
+        products = Products(
+            table.where, names, table.aliases, covers_others=covers_others, heading=table.corner
+        )
+        products.has_bare_positions = table.has_bare_positions
+        return products
 
     def find(self, name: str) -> int | None:
         return next((found for index in self.indexes if (found := index.find(name)) is not None), None)
@@ -181,6 +185,11 @@ def of_products(listing: Listing, column: int, known_products: Products, options
         known_products.include(new)
         index = known_products.indexes[0]
     found = [index.find(name) for name in wanted]
+    if known_products.has_bare_positions and 0 not in found and not listing.ledger.is_former:
+        raise InputError(
+            f"{known_products.where} numbers its columns from 0, but no order has product 0. If the "
+            "orders count from 1, number the columns from 1 too. If they count from 0, give --labels columns."
+        )
     if None in found:
         name, at = wanted[found.index(None)], int((which == found.index(None)).argmax())
         if not name:
@@ -188,6 +197,8 @@ def of_products(listing: Listing, column: int, known_products: Products, options
         raise InputError(
             f"{listing.place(at, column)}: {quoted(name)} is not a product of {known_products.where}."
             + suggestion(name, known_products.names[:MAX_MATRIX_JOBS])
+            + " If it is another product, add its changeovers there."
+            + " In a list of changeovers, a row from * to * covers all others."
         )
     products = np.array(found, dtype=np.int64)[which]
     is_by_values = not known_products.covers_others
@@ -276,9 +287,8 @@ def _product_column(listing: Listing, known_products: Products, by: str | int | 
     likely = likely or [column for column in others if shares[column]] or headed[:1]
     likely = likely or (listing.used if len(listing.used) == 1 and grid.separator else [])
     if not likely:
-        raise Unrecognised(
-            f"{grid.where}: no column names products of {known_products.where}. Give --by COLUMN."
-        )
+        remedy = "Give --by COLUMN." if grid.height > 1 else "The orders need a header, and then a row each."
+        raise Unrecognised(f"{grid.where}: no column names products of {known_products.where}. {remedy}")
     is_tables_own = labels.key(listing.headings[likely[0]]) == labels.key(known_products.heading) != ""
     if not listing.ledger.is_former and not is_tables_own:
         likely += [

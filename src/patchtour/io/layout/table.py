@@ -34,6 +34,8 @@ class LocatedTable:
     """Other ways in which a square table names its jobs, such as a column of codes."""
     corner: str = ""
     """The text in a square table's corner, which may say what its labels are."""
+    has_bare_positions: bool = False
+    """Whether its only names are a first row of 0, 1, 2 and so on, which a program may have added unasked."""
 
     listing: Listing | None = None
     name_column: int | None = None

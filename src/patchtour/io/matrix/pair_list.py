@@ -252,8 +252,8 @@ def _refuse_two_costs(
             if len(set(texts)) * 2 <= len(texts) == len(keys) and column != cost:
                 raise InputError(
                     f"{listing.grid.where}: column {listing.title(column)} holds several tables, such as "
-                    f"{quoted(texts[at])} and {quoted(texts[last])}. Keep the rows of one, or give the file "
-                    "to `patchtour schedule`, which takes a table for each line."
+                    f"{quoted(texts[at])} and {quoted(texts[last])}. Keep the rows of one. If they are for "
+                    f'lines, use `patchtour schedule`, with --read-as "{listing.written(column)}=Line".'
                 )
         raise InputError(
             f"{listing.grid.place(listing.rows[at])}: "

@@ -77,7 +77,10 @@ class UnlabelledSquare:
         if names and not idle and options.expected_kind() is None:
             grid.notice("read as a changeover table, since it is square. If it is not one, give --kind.")
         grid.notice_skipped(range(self.rows[-1] + 1, grid.height))
-        return square_table.square(grid, self.rows, self.columns, names, options)
+        table = square_table.square(grid, self.rows, self.columns, names, options)
+        counts_from_zero = names == list(map(str, range(len(self.rows))))
+        table.has_bare_positions = counts_from_zero and self.stub is None and not options.labels
+        return table
 
     def _take(self, header: bool, stub: bool) -> None:
         """Make the first row or column of numbers the names, where there are none in words."""

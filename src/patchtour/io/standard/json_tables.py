@@ -102,7 +102,8 @@ def table(data: Any, where: str, options: Options) -> LocatedTable:
     wanted = wanted or ([] if options.measure else list(found))
     if not wanted:
         raise Unrecognised(
-            f"{where} is JSON, but holds no table of {options.measure or 'cost'}s that is known here."
+            f"{where} is JSON, but holds no table of {options.measure or 'cost'}s that is known here. "
+            "Save each of its lists as a CSV file, or use the layout of `patchtour template week.json`."
         )
     if len(wanted) > 1:
         both = len({kinds[path] for path in wanted}) > 1

@@ -49,7 +49,7 @@ class WholeLines(Search):
         self._plan: FoundPlan | None = None
         self._pricers: Pricers | None = None
         self._most_lateness = FORBIDDEN
-        """The lines hold the plans with at most this."""
+        """The relaxed lines include every plan with at most this lateness."""
         self._for_lateness: PriceTree | None = None
         self._for_cost: PriceTree | None = None
         self._found: list[Choices] = []
@@ -99,12 +99,16 @@ class WholeLines(Search):
     def _go_on_from(self, best: FoundPlan) -> None:
         self._plan = best
         # Much less lateness means much tighter deadlines, and none at all means stronger rules for twins.
-        if best.aims[0] < self._most_lateness / 3:
+        is_first_or_far_better = best.aims[0] < self._most_lateness / 3
+        if is_first_or_far_better:
             self._most_lateness = best.aims[0]
             self._pricers = self._for_lateness = self._for_cost = None
             self._is_spent = False
             self.steps = self._both_aims()
         self._take_up(best)
+        if self._is_spent and self._for_cost is None and self._for_lateness and self._for_lateness.is_closed:
+            self._is_spent = False
+            self.steps = self._second_aim()
 
     def _take_up(self, plan: FoundPlan) -> None:
         """Its values become the targets, and its lines become columns."""
@@ -129,11 +133,15 @@ class WholeLines(Search):
             if self._most_lateness:
                 self._for_lateness = self._new_tree(for_lateness=True)
                 yield from self._searched(self._for_lateness)
-            if self._for_lateness is None or self._for_lateness.is_closed:
-                self._for_cost = self._new_tree(for_lateness=False)
-                if self._for_lateness is not None:
-                    self._for_cost.continue_from(self._for_lateness)
-                yield from self._searched(self._for_cost)
+        yield from self._second_aim()
+
+    def _second_aim(self) -> Steps:
+        """It waits until the best plan's lateness is proven."""
+        if self._pricers is not None and (self._for_lateness is None or self._for_lateness.is_closed):
+            self._for_cost = self._new_tree(for_lateness=False)
+            if self._for_lateness is not None:
+                self._for_cost.continue_from(self._for_lateness)
+            yield from self._searched(self._for_cost)
         self._is_spent = True
         yield None
 

@@ -25,7 +25,8 @@ from patchtour.runtime.kernels import Record
 _WORK = 3.7e9
 _ROUNDS = 2_000
 """*Progress* is the share of this work that is done, or of these rounds if that is more."""
-_EXACT_AT = 0.25, 0.6, 1, 1.3
+_EXACT_AT = 0.25, 0.6, 1, 1.3, 1.6
+"""The values of the progress at which an exact round is made. The last ends the ascent."""
 _PERIODS = 6
 _STEPS_IN_A_RUN, _SHORTENING = 3, 0.05
 """A rough round's steps at first, and what their length is multiplied by as the progress reaches 1."""
@@ -39,6 +40,8 @@ _NEWEST = 0.05
 """The weight of the newest walk in a running mean."""
 _RECENT = 1e-4
 """A changeover counts as recent while its mean is above this."""
+_FIRST_ROUNDS = 20
+"""They use every changeover, and look for no cuts."""
 _ROUNDS_TO_CUTS, _ROUNDS_TO_ALL_ARCS = 20, 6
 _USUAL_PRICE = 2**14
 
@@ -120,7 +123,7 @@ class CampaignAscent:
         newest = max(1 / (number + 1), _NEWEST)
         work, lines = 0, len(self._walkers)
         for at, walker in enumerate(self._walkers):
-            has_all_arcs = number < _ROUNDS_TO_CUTS or (number + at) % _ROUNDS_TO_ALL_ARCS == 0
+            has_all_arcs = number < _FIRST_ROUNDS or (number + at) % _ROUNDS_TO_ALL_ARCS == 0
             line = walker.timed(math.ceil(step), self._random, has_all_arcs=has_all_arcs)
             values = walker.values(_whole(self._prices["value"]), "value")
             table.cheapest_walk(line, values, self._space)
@@ -130,7 +133,7 @@ class CampaignAscent:
             # Moving the prices after each line keeps the lines from all chasing the same jobs.
             _move(self._prices, 1 - self._visits.sum(axis=0), newest / lines, pace / lines, -DEAREST_STEP)
             work += walker.work(line)
-            if number >= _ROUNDS_TO_CUTS and (number + at) % _ROUNDS_TO_CUTS == 0:
+            if number >= _FIRST_ROUNDS and (number + at) % _ROUNDS_TO_CUTS == 0:
                 work += walker.renew_cuts(limits.MOST_CAMPAIGN_CUTS // len(self._walkers))
         return work
 
@@ -189,7 +192,10 @@ class _Walker:
         self.multipliers = Multiplier.zeros(0)
 
     def timed(self, step: int, random: np.random.Generator | None, *, has_all_arcs: bool) -> TimedLine:
-        """Times are rounded at random, or else down."""
+        """With `random`, runs are rounded at random and changeovers to the nearest step.
+
+        Else both go down.
+        """
         line = self._line
         tails, heads = np.nonzero(self._is_arc if has_all_arcs else self._mean.arcs.max(axis=0) > _RECENT)
         if not len(tails):

@@ -142,7 +142,10 @@ class NodeSolver:
         self._work_without_a_bound = 0
 
     def solve(self) -> Generator[int, None, list[UsedColumn]]:
-        """Yields the work of each step. Returns the LP's solution, which is empty if the node is closed."""
+        """Yields the work of each step.
+
+        Returns the LP's solution, or none if the node is closed or the LP fails.
+        """
         near_enough = _NEAR_ENOUGH / (2 if self._objective.counts_lateness else 1)
         while True:
             yield 1_000_000
@@ -152,7 +155,8 @@ class NodeSolver:
             used = self.used
             if self._grow_the_memory(used):
                 self._master = self._new_master()
-            elif near_enough and branching_choice(self.groups, used, self.centre) is None:
+            elif near_enough > 0 and branching_choice(self.groups, used, self.centre) is None:
+                # There is nothing to branch on, so solve the LP to the end.
                 near_enough = 0
             else:
                 return used
@@ -202,7 +206,9 @@ class NodeSolver:
             added = yield from self._price(trial, slack, is_exact=is_exact)
             if self._is_closed:
                 return None
+            # With no new column, price at the LP's own duals next.
             step = _STEP if added else 1
+            # Widen the box where it holds the prices back, and narrow it after a worse trial.
             if master.estimate(trial) >= master.estimate(self.centre) - _TINY / 100:
                 self.centre, is_centre_exact = trial, is_exact
                 self._reach *= 1.3 if mix.needs_the_box else 1

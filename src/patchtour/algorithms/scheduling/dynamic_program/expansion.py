@@ -91,7 +91,7 @@ class Scratch(NamedTuple):
 
     left: Ints
     """The jobs that are left, by deadline."""
-    owed: Ints
+    owed_if_next: Ints
     """For each of them, the prices of the cuts that are still owed if it comes next."""
     milestones: Vector[MilestoneState]
 
@@ -183,7 +183,7 @@ def _expand(space: SearchSpace, pruning: Pruning, layers: Layers, scratch: Scrat
         return
     left = scratch.left[: rest.jobs]
     _count_up_milestones(pruning.paths, layers, scratch, left)
-    owed = _owed_for_cuts(space.cuts, layers, scratch, done, left)
+    owed_by_all = _owed_for_cuts(space.cuts, layers, scratch, done, left)
 
     is_last_line = line == len(space.speed) - 1
     predecessors = space.predecessors
@@ -199,7 +199,9 @@ def _expand(space: SearchSpace, pruning: Pruning, layers: Layers, scratch: Scrat
             else:
                 move = _after_job(space, pruning.windows, parent, job)
             if move.worked <= pruning.windows.latest[line, job]:
-                cost_left = owed + scratch.owed[job] + _path_after_job(pruning.paths, rest, line, job)
+                cost_left = (
+                    owed_by_all + scratch.owed_if_next[job] + _path_after_job(pruning.paths, rest, line, job)
+                )
                 _offer(space, pruning, layers, scratch, parent, rest, move, cost_left)
 
     may_end_line = not is_last_line or not rest.jobs
@@ -296,7 +298,7 @@ def _next_parent(layers: Layers) -> Parent:
 def _after_job(space: SearchSpace, windows: Windows, parent: Parent, job: int) -> Move:
     """Where no line closes or is cleaned.
 
-    The windows hold the stop plus the run, and the release plus the run.
+    The windows' `lapse` and `ready` already include the job's run.
     """
     arc = parent.line, parent.job, job
     time = max(parent.time + windows.lapse[arc], windows.ready[arc])
@@ -336,6 +338,7 @@ def _after_job_with_rules(
         time, upcoming = work_until(breaks, upcoming, time, windows.ready[arc] - working_time)
         working_time = windows.ready[arc]
     if time > space.deadline[job]:
+        # The caller's test against `latest` then rejects the move.
         working_time = FORBIDDEN
     lateness = parent.lateness + space.weight[job] * max(time - space.due[job], 0)
     return Move(job, time, working_time, lateness, cost, since_clean, is_cleaned > 0)
@@ -402,11 +405,14 @@ def _path_after_job(paths: GroupPaths, rest: Remainder, line: int, job: int) -> 
 
 @inlined
 def _owed_for_cuts(cuts: PricedCuts, layers: Layers, scratch: Scratch, done: Ints, left: Ints) -> int:
-    """The prices of the passages that are to come whichever job is next. Others go to `scratch.owed`."""
+    """The prices of the passages that are to come whichever job is next.
+
+    Others go to `scratch.owed_if_next`.
+    """
     if not len(cuts.prices):
         return 0
     for job in left:
-        scratch.owed[job] = 0
+        scratch.owed_if_next[job] = 0
     total = 0
     for cut in range(len(cuts.prices)):
         earlier_left = later_done = 0
@@ -417,7 +423,7 @@ def _owed_for_cuts(cuts: PricedCuts, layers: Layers, scratch: Scratch, done: Int
             total += cuts.prices[cut]
         elif not later_done:
             for job in left:
-                scratch.owed[job] += cuts.prices[cut] * has(cuts.inside[cut], job)
+                scratch.owed_if_next[job] += cuts.prices[cut] * has(cuts.inside[cut], job)
     layers.state[0].work += (4 + len(left) // 8) * len(cuts.prices)
     return total
 
@@ -477,7 +483,7 @@ def _may_beat_cutoff(pruning: Pruning, cost_leads: bool, bound: int, least_cost:
 
 @inlined
 def _strands_a_job(space: SearchSpace, windows: Windows, layers: Layers, left: Ints, move: Move) -> bool:
-    """Whether, on one line, some job that is left can no longer be reached before its deadline."""
+    """Whether some job that is left can no longer be reached before its deadline. On several lines, never."""
     latest = windows.latest[0]
     for other in left:
         if latest[other] - move.worked >= space.farthest[move.job]:

@@ -120,17 +120,18 @@ def descend(plant: Plant, table: Timetable, with_swaps: bool) -> bool:
 @inlined
 def _improve_at(plant: Plant, table: Timetable, place: int, with_swaps: bool) -> bool:
     """Make the first move that gains something by breaking the changeover before this place."""
-    gain = -1e-6 * table.settings[0].temperature
-    if with_swaps and (_swap(plant, table, place - 1, gain) or _swap(plant, table, place, gain)):
+    # It is below zero, so that only a real gain passes.
+    allowed = -1e-6 * table.settings[0].temperature
+    if with_swaps and (_swap(plant, table, place - 1, allowed) or _swap(plant, table, place, allowed)):
         return True
     for length in range(1, _SHORT + 1):
         for other in place + length, place - length:
-            if _move_either_way(plant, table, place, other, gain):
+            if _move_either_way(plant, table, place, other, allowed):
                 return True
     product_before = table.order[0, max(place - 1, 1)].product
     for near_product in plant.near[product_before, :_GUIDED]:
         its_first_job = listed(plant.members, near_product)[0]
-        if _move_either_way(plant, table, place, table.where[its_first_job].place, gain):
+        if _move_either_way(plant, table, place, table.where[its_first_job].place, allowed):
             return True
     return False
 
@@ -266,10 +267,11 @@ def _leg(sums: Vector[Sums], place: int) -> float:
 
 
 @inlined
-def _shift(
+def _shift_after(
     plant: Plant, order: Vector[JobKey], sums: Vector[Sums], tail: int, shift: float, head: int
 ) -> float:
-    """That of the job at place `head`, if it follows the one at place `tail`, which is itself shifted."""
+    """How much later the job at place `head` ends if it follows the one at `tail`, which ends `shift`
+    later."""
     setup, own = float(plant.time[order[tail].row, order[head].column]), sums[head]
     return float(
         finish_without_breaks(sums[tail].finish + shift, setup, own.ready - own.run, own.run) - own.finish
@@ -288,9 +290,11 @@ def _added_penalty(
     order, sums, terms = table.order[line], table.sums[line], terms_on(plant, line)
     first, middle, last = move
     end, rate, counters = table.ends[line], table.settings[0].least_rate, table.counters[0]
-    forward_shift = _shift(plant, order, sums, first - 1, 0.0, middle)
-    delay = _shift(plant, order, sums, last - 1, passed_on(sums, middle, last - 1, forward_shift), first)
-    tail_shift = _shift(plant, order, sums, middle - 1, passed_on(sums, first, middle - 1, delay), last)
+    forward_shift = _shift_after(plant, order, sums, first - 1, 0.0, middle)
+    delay = _shift_after(
+        plant, order, sums, last - 1, passed_on(sums, middle, last - 1, forward_shift), first
+    )
+    tail_shift = _shift_after(plant, order, sums, middle - 1, passed_on(sums, first, middle - 1, delay), last)
 
     tail = least_added(sums, last, end, tail_shift, sums[last].least_slack, rate)
     forward = least_added(sums, middle, last - 1, forward_shift, slacks[1], rate)
@@ -313,9 +317,9 @@ def _added_penalty(
         return NEVER
 
     # The true delay is known only now.
-    delay = _shift(plant, order, sums, last - 1, last_shift, first)
+    delay = _shift_after(plant, order, sums, last - 1, last_shift, first)
     put_off, last_shift = added_to_stretch(terms, order, sums, first, middle, delay, NEVER)
-    tail_shift = _shift(plant, order, sums, middle - 1, last_shift, last)
+    tail_shift = _shift_after(plant, order, sums, middle - 1, last_shift, last)
     tail, steps = added_to_tail(terms, order, sums, last, end, tail_shift, room - forward - put_off)
     counters.work += 30 + 3 * (middle - first + steps)
     return forward + put_off + tail
@@ -353,11 +357,11 @@ def _price_of_swap(plant: Plant, table: Timetable, one: int, two: int, allowed: 
     # The line then runs the second job, the jobs between the two, and the first job.
     tail, shift = one - 1, 0.0
     for first, until in (two, two + 1), (one + 1, two), (one, one + 1):
-        shift = _shift(plant, order, sums, tail, shift, first)
+        shift = _shift_after(plant, order, sums, tail, shift, first)
         added, shift = added_to_stretch(terms, order, sums, first, until, shift, NEVER)
         change += added
         tail = until - 1
-    shift = _shift(plant, order, sums, one, shift, two + 1)
+    shift = _shift_after(plant, order, sums, one, shift, two + 1)
     added, steps = added_to_tail(terms, order, sums, two + 1, table.ends[0], shift, allowed - change)
     counters.work += 50 + 3 * (two - one + steps)
     return change + added
