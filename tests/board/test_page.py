@@ -221,6 +221,9 @@ def test_late_orders_have_reasons_and_a_remedy_can_be_applied(monday):
     expect(monday.locator("#result h1")).to_have_text("Every order is on time")
     at_rest(monday)
     expect(monday.locator(".placed.overtime")).to_have_count(1)
+    expect(monday.locator("#changes")).to_contain_text("Late orders \N{MINUS SIGN}2")
+    press(monday, "Undo")
+    expect(monday.locator(".placed.overtime")).to_have_count(0)
 
 
 def test_a_promise_can_be_applied(monday):
@@ -258,7 +261,7 @@ def test_a_move_is_priced_and_can_be_undone(week):
 
 def test_a_move_says_which_rule_it_breaks(week):
     drag(week, lines(week)[0][2], "A-101", drops=False)
-    expect(week.locator("#price")).to_contain_text('"A-101" is frozen')
+    expect(week.locator("#price")).to_contain_text('"A-101" is locked')
     week.mouse.up()
     expect(week.locator("#result .broken")).to_contain_text("breaks 1 rule")
     press(week, "Plan again")

@@ -249,3 +249,36 @@ def test_a_second_board_has_a_folder_of_its_own_or_points_to_the_first(board, ca
     assert board.address in capsys.readouterr().out
     assert main(["board", "--no-browser", "--port", str(board.port)]) == 2
     assert "Give another --port" in capsys.readouterr().err
+
+
+def test_an_undone_correction_is_forgotten_and_none_reaches_another_list(client, examples):
+    table = (examples / "paint-changeovers.csv").read_bytes()
+    orders = b"Order,Product,Hours,Pallets\nA,White,2,3\nB,Black,1,4\n"
+
+    def is_remembered(data):
+        upload(client, **{"orders.csv": data, "changeovers.csv": table})
+        return client.get("reading").json()["is_remembered"]
+
+    assert not is_remembered(orders)
+    step(client, "correction", kind="column", name="Hours", choice="Run time (min)")
+    step(client, "undo")
+    assert not is_remembered(orders)
+    step(client, "correction", kind="column", name="Hours", choice="Run time (min)")
+    assert not is_remembered(orders.replace(b"Hours", b"Minutes"))
+    assert is_remembered(orders.replace(b"\n", b",x\n"))
+
+
+def test_a_line_is_set_up_for_what_it_ran_last_and_a_done_order_can_be_reopened(client):
+    def set_up():
+        return dict(client.get("settings").json()["now_running"])["Line 2"]
+
+    step(client, "example")
+    first, *_, last = names(planned(client))[1]
+    products = {order["order"]: order["product"] for order in example_week()["orders"]}
+    step(client, "edit", change={"edit": "done", "order": last})
+    assert set_up() == products[last]
+    step(client, "edit", change={"edit": "settings", "settings": {}, "now_running": {"Line 2": "Hazelnut"}})
+    assert set_up() == "Hazelnut"
+    step(client, "edit", change={"edit": "running", "order": first})
+    assert set_up() == products[first]
+    assert sum(map(len, names(step(client, "edit", change={"edit": "reopen", "order": last})))) == 10

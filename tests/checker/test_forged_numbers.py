@@ -89,3 +89,26 @@ def test_a_plan_with_two_orders(tmp_path):
     path.write_text(text.replace("{", '{"order": ["1", "3", "2"],', 1))
     with pytest.raises(saved_plans.BadPlan, match=r'^The plan gives "order" twice'):
         saved_plans.SavedPlan.load(path)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"weight": [1e9, np.pi / 3, np.pi / 3]},
+        {"weight": [1e14 / np.pi, 1e14 / np.pi, np.pi / 3]},
+        {"run_cost": [[1e18, 5.5], [90.5, 1], [1, 70]]},
+        {"run_cost": [[0.5, 1e19], [0, 1e19], [0, 1e19]]},
+    ],
+)
+def test_huge_numbers_never_round_the_others_to_nothing(arguments):
+    runs = np.array([[np.pi], [np.e], [100 * 2**0.5]]).repeat(2, axis=1)
+    with pytest.raises(pt.InputError, match="would lose its digits"):
+        pt.Workload(np.zeros((3, 3)), runs, due=[4, 10, 150], **arguments)
+
+
+@pytest.mark.parametrize("start", [-(10**18), -(2**63), -1e300])
+def test_a_hugely_negative_start_of_a_stop_is_rejected(start):
+    workload = pt.Workload([[0, 0.5], [0.5, 0]], [1.5, 2.5], due=[9, 9])
+    solution = pt.solve(workload)
+    schedule = replace(solution.schedule, changeover_start=np.array([start, start]))
+    assert "too large" in pt.verify(workload, replace(solution, schedule=schedule)).reason

@@ -54,7 +54,7 @@ class MoveOrder(Body):
 
 
 class MarkOrder(Body):
-    edit: Literal["lock", "unlock", "running", "done", "remove"]
+    edit: Literal["lock", "unlock", "running", "done", "reopen", "remove"]
     order: str
     remaining: str = ""
 
@@ -65,6 +65,7 @@ class MarkOrder(Body):
             "lock": draft.lock,
             "unlock": draft.unlock,
             "done": draft.mark_done,
+            "reopen": draft.reopen,
             "remove": draft.remove_order,
         }
         return steps[self.edit](self.order)
@@ -102,8 +103,10 @@ class RemovePeriod(Body):
 class ChangeSettings(Body):
     edit: Literal["settings"]
     settings: dict[str, list[str]]
+    now_running: dict[str, str] = Field({}, description="By line, the product that it is set up for.")
 
     def __call__(self, draft: Draft) -> str:
+        draft.set_up(self.now_running)
         return draft.change_settings(self.settings)
 
 

@@ -17,7 +17,7 @@ TITLES = {
     "plan.html": "The plan as a page to send on (HTML)",
     "plan.json": "The plan with its proof, for patchtour verify (JSON)",
     "plan.tour": "The order as a tour (TSPLIB)",
-    "week.xlsx": "The week with your edits, to open again (Excel)",
+    "week.xlsx": "The orders, locks and hours with your edits, to open again (Excel)",
     "week.json": "The week with your edits, for other systems (JSON)",
 }
 TEMPLATE, SHEETS = "template.xlsx", "sheets.html"

@@ -127,7 +127,8 @@ def _board(desk: Desk) -> dict[str, Any]:
         found |= {"summary": summary(plan), "finding": revision.finding}
         if revision.week is not None and isinstance(plan, WeekPlan):
             found["week"] = week_view(plan)
-            found["comparison"] = comparison(plan, before) if isinstance(before, WeekPlan) else None
+            if isinstance(before, WeekPlan):
+                found["comparison"] = comparison(plan, before) | {"is_by_hand": desk.is_by_hand}
     return found
 
 
@@ -167,9 +168,12 @@ def order_form(desk: TheDesk, order: str | None = None) -> Response:
 
 @api.get("/settings", tags=["Looking"])
 def settings(desk: TheDesk) -> Response:
-    """The start, the shifts, the closed days and the crew of the planned week."""
+    """The start, the shifts, the closed days and the crew; and the product that each line is set up for."""
     with desk.lock:
-        return Json({name: desk.draft().layout["settings"].get(name) for name in edits.SETTINGS})
+        layout = desk.draft().layout
+    found = {name: layout["settings"].get(name) for name in edits.SETTINGS}
+    found["now_running"] = [[line["line"], line.get("now_running") or ""] for line in layout["lines"]]
+    return Json(found | {"products": layout.get("changeovers", {}).get("to", [])})
 
 
 @api.post("/price", tags=["Looking"])

@@ -31,16 +31,24 @@ def summary(plan: Plan) -> dict[str, Any]:
         "subject": plan.subject,
         "headline": plan.headline,
         "cautions": plan.cautions,
-        "totals": plan.totals_for(PAGE),
+        "totals": [
+            (name, "none, since one is forbidden" if text.startswith("inf") else text)
+            for name, text in plan.totals_for(PAGE)
+        ],
         "status": "broken" if broken else "by-hand" if broken is not None else plan.solution.status.value,
         "certainty": "Changed by hand" if broken == () else plan.certainty,
-        "reason": plan.reason,
+        "reason": _as_on_the_board(plan.reason),
     }
+
+
+def _as_on_the_board(words: str) -> str:
+    return words.replace('" is frozen', '" is locked')
 
 
 def week_view(plan: WeekPlan) -> dict[str, Any]:
     figures, explanation = plan.figures, plan.notes.explanation
     begin, end = _extent(figures)
+    timeline = plan.notes.timeline
     reasons = {late.name: late.reason for late in explanation.late} if explanation else {}
     return {
         "has_dates": figures.calendar is not None,
@@ -61,6 +69,7 @@ def week_view(plan: WeekPlan) -> dict[str, Any]:
         if explanation
         else None,
         "done": list(figures.done.names),
+        "at_fault": [figures.names[fault.job] for fault in timeline.faults()] if timeline else [],
     }
 
 
@@ -161,13 +170,14 @@ def comparison(plan: WeekPlan, before: WeekPlan) -> dict[str, Any]:
         if rounded(new) != rounded(old) and max(new, old) < np.inf:
             words = f"{'+' if new > old else '-'}{in_words(abs(new - old))}".replace("-", "\N{MINUS SIGN}")
             changes.append({"name": name, "change": words, "is_worse": bool(new > old)})
-    broken = [sentence(rule) for rule in plan.notes.broken or ()]
+    broken = [_as_on_the_board(sentence(rule)) for rule in plan.notes.broken or ()]
     return {"changes": changes, "moved": moved_orders(before, plan), "broken": broken}
 
 
 def _aims(plan: WeekPlan, like: WeekPlan | None = None) -> dict[str, tuple[Number, Callable[[Number], str]]]:
     problem, schedule, figures = (like or plan).problem, plan.schedule, plan.figures
     aims: dict[str, tuple[Number, Callable[[Number], str]]] = {
+        "Broken rules": (len(plan.notes.broken or ()), number),
         "Late orders": (len(figures.late_jobs), number),
         "Lateness": (schedule.lateness, figures.lapse),
         "Changeover": (schedule.changeover, lambda cost: span(cost, plan.source.unit)),

@@ -44,11 +44,12 @@ export function momentControl(label, value) {
   const shown = clock.startsWith("24") ? "" : clock.slice(0, 5);
   const time = make("input", { type: "time", value: shown, ariaLabel: `${label}: time` });
   const element = make("span", { className: "row", role: "group" }, date, time);
-  const isUnchanged = () => date.value === day && time.value === shown && Boolean(date.value);
-  return {
-    element,
-    read: () => (isUnchanged() ? value : date.value && `${date.value} ${time.value}`.trim()),
-  };
+  function read() {
+    if (!date.value && time.value === shown) return "";
+    const isUnchanged = date.value === day && time.value === shown;
+    return isUnchanged ? value : `${date.value} ${time.value}`.trim();
+  }
+  return { element, read };
 }
 
 /**
@@ -79,7 +80,11 @@ export async function editOrder(name, whenSaved) {
   const fields = shown.map(({ label, element, help }) =>
     Object.assign(field(label, element), { title: help }),
   );
-  const hint = make("p", { className: "quiet" }, "A due day with no time means the end of that day.");
+  const hint = make(
+    "p",
+    { className: "quiet" },
+    "A due day with no time means the end of that day. A line with no run time cannot make the order.",
+  );
   open(
     name === null ? "Add an order" : `Edit ${name}`,
     [...fields, shown.some((each) => each.holds === "moment") && hint],
@@ -162,14 +167,23 @@ export async function changeSettings() {
       ...control({ label, holds: name === "start" ? "moment" : "text", value, choices: null }),
     };
   });
+  /** @type {[string, string][]} */
+  const products = [["", "Nothing"], ...now.products.map((/** @type {string} */ name) => [name, name])];
+  /** @type {[string, string][]} */
+  const onLines = now.products.length ? now.now_running : [];
+  const setUps = onLines.map(([line, product]) => ({ line, element: select(products, product) }));
+  const nowRunning = () => Object.fromEntries(setUps.map(({ line, element }) => [line, element.value]));
   const texts = () =>
     Object.fromEntries(shown.map(({ name, read }) => [name, [read().trim()].filter(Boolean)]));
   open(
     "Start and shifts",
-    shown.map(({ label, element, help }) => field(label, element, help)),
+    [
+      ...shown.map(({ label, element, help }) => field(label, element, help)),
+      ...setUps.map(({ line, element }) => field(`${line} is set up for`, element)),
+    ],
     {
       words: "Save",
-      change: () => ({ edit: "settings", settings: texts() }),
+      change: () => ({ edit: "settings", settings: texts(), now_running: nowRunning() }),
     },
   );
 }

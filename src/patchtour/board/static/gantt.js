@@ -6,6 +6,7 @@ import { Axis, timeText } from "./times.js";
 const NAMES = 116;
 const TIMES = 36;
 const LETTER = 6.8;
+const UPRIGHT = 13;
 const USUAL_BAR = 24;
 /** The chart never gets so wide that a browser would refuse it. */
 const WIDEST = 2_000_000;
@@ -41,6 +42,7 @@ export class Gantt {
   /** The width of the week over that of the view. It is 0 until the first plan has set it. */
   zoom = 0;
   #lane = 0;
+  #barHeight = 0;
   #pieces = new Pieces();
   #drawn = { left: 0, right: 0, top: 0, bottom: 0 };
   #canvas = make("div", { className: "canvas" });
@@ -150,7 +152,8 @@ export class Gantt {
     const axis = new Axis(week, Math.floor(room * this.zoom), this.showsClosed);
     const below = this.before ? 20 : 6;
     this.axis = axis;
-    this.#lane = Math.round(Math.min(Math.max((height * 0.42) / week.lines.length, 38), 64)) + below - 6;
+    this.#lane = Math.round(Math.min(Math.max((height * 0.42) / week.lines.length, 38), 72)) + below - 6;
+    this.#barHeight = this.#lane - below - 12;
     element.style.setProperty("--lane", `${this.#lane}px`);
     element.style.setProperty("--below", `${below}px`);
     this.#canvas.style.width = `${NAMES + axis.width}px`;
@@ -208,10 +211,14 @@ export class Gantt {
     const addBar = (kind, own, order, texts) => {
       const [left, right] = [axis.x(order.start), axis.x(order.finish)];
       const [from, to] = widestPart(order, covered, axis);
-      const text = to - from >= LETTER * Math.min(order.name.length, 12) + 3 ? texts.join("\n") : "";
+      const needed = LETTER * Math.min(order.name.length, 12) + 3;
+      const isUpright =
+        to - from < needed && to - from >= UPRIGHT && kind !== "before" && this.#barHeight >= needed;
+      const text = isUpright ? order.name : to - from >= needed ? texts.join("\n") : "";
+      const classes = isUpright ? `${kind} is-upright` : kind;
       const key = [
         line,
-        kind,
+        classes,
         left,
         right,
         from,
@@ -219,7 +226,7 @@ export class Gantt {
         own.products[order.product].fill,
         ...Object.values(order),
       ];
-      children.push(pieces.get(key, () => bar(placed(kind, left, right, text), own, order, from - left)));
+      children.push(pieces.get(key, () => bar(placed(classes, left, right, text), own, order, from - left)));
     };
 
     for (const [begin, end] of covered) add("closed", begin, end);
@@ -236,10 +243,11 @@ export class Gantt {
         add("due", order.due, order.due);
       if (!isNear(order.stop_start, order.finish)) continue;
       if (order.stop_text) add(order.is_cleaned ? "stop clean" : "stop", order.stop_start, order.stop_end);
-      const texts = this.#lane > 48 ? [order.name, week.products[order.product].name] : [order.name];
+      const texts = this.#barHeight >= 28 ? [order.name, week.products[order.product].name] : [order.name];
       addBar(this.#classesOf(order), week, order, texts);
-      const marks = `${order.late_text ? "!" : ""}${this.moved.has(order.name) ? "◆" : ""}`;
-      if (marks) add(order.late_text ? "mark is-late" : "mark", order.start, order.finish, marks);
+      const alarms = `${week.at_fault.includes(order.name) ? "✕" : ""}${order.late_text ? "!" : ""}`;
+      const marks = `${alarms}${this.moved.has(order.name) ? "◆" : ""}`;
+      if (marks) add(alarms ? "mark is-late" : "mark", order.start, order.finish, marks);
     }
     return arrange(lane, children);
   }
@@ -275,7 +283,8 @@ function laneName(name, load) {
 function bar(element, week, order, indent) {
   const words = () => `${order.name}: ${orderText(week, order)}`;
   element.style.cssText += week.products[order.product].fill;
-  if (element.textContent) element.style.paddingLeft = `${indent + 3}px`;
+  if (element.textContent)
+    element.style.paddingLeft = `${indent + (element.classList.contains("is-upright") ? 0 : 3)}px`;
   element.onpointerenter = () => element.setAttribute("title", words());
   if (!element.classList.contains("order")) return element;
   const isChosen = element.classList.contains("is-chosen");

@@ -69,7 +69,8 @@ export class OrderList {
     for (const [at, share] of Object.values(COLUMNS).entries())
       list.rows[0].cells[at].style.width = `${share}%`;
     const done =
-      week.done.length > 0 && make("p", { className: "bar quiet" }, `Done: ${week.done.join(", ")}.`);
+      week.done.length > 0 &&
+      make("p", { className: "bar quiet" }, "Done: ", ...week.done.flatMap(doneOrder));
     fill(this.#element, list, done);
   }
 
@@ -82,6 +83,7 @@ export class OrderList {
     const key = make("i", { className: "key" });
     key.style.cssText = product.fill;
     const notes = [
+      week.at_fault.includes(order.name) && "✕ breaks a rule",
       order.late_text && `late by ${order.late_text}`,
       { open: "", running: "running", frozen: "locked" }[order.status],
       order.is_cleaned && "after a clean",
@@ -97,10 +99,17 @@ export class OrderList {
       order.stop_text,
       make("span", { className: order.late_text ? "worse" : "" }, notes.filter(Boolean).join(", ")),
     );
+    element.title = notes.filter(Boolean).join(", ");
     element.className = order.name === this.gantt.selected ? "is-selected" : "";
     element.onclick = () => this.reveal(order.name);
     return element;
   }
+}
+
+/** @param {string} order */
+function doneOrder(order) {
+  const reopen = () => step("edit", { change: { edit: "reopen", order } });
+  return [order, " (", button("reopen", reopen, { className: "link", title: `Plan ${order} again` }), ") "];
 }
 
 /** @param {number} rows */

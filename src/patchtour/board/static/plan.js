@@ -125,6 +125,9 @@ function showList(shown) {
   }
 }
 
+const limits = byId("limit", HTMLSelectElement);
+limits.value = localStorage.getItem("limit") ?? limits.value;
+limits.onchange = () => localStorage.setItem("limit", limits.value);
 followThePointer(gantt, {
   choose,
   tool: () => tool,

@@ -23,6 +23,7 @@ export async function showReading() {
     reading.refusal && box("broken", "", ...withLinks(reading.refusal, reading.options)),
     reading.excerpt && cells(reading.excerpt),
     reading.refusal &&
+      reading.sheets.length > 0 &&
       make("p", {}, "Correct the file and open it again, or say below what its columns are."),
     reading.ignored.length > 0 && box("", "Not taken into account", `${reading.ignored.join("; ")}.`),
     ...reading.warnings.map((warning) => box("", "Warning", ...withLinks(warning, reading.options))),
@@ -213,7 +214,8 @@ function showSide(reading) {
     ({ name, values, in_the_file }) => name === "start" && values.length + in_the_file.length,
   );
   const isAlwaysOpen = hasStart && !reading.refusal && !reading.hours.length;
-  const edited = "A correction here starts again from the file, without your edits. Undo brings them back.";
+  const forget = () => step("options", { options: Object.fromEntries(given.map(({ name }) => [name, []])) });
+  const edited = "A correction here starts again from the file, without your edits. Undo can take you back.";
   Object.assign(byId("confirm"), {
     disabled: Boolean(reading.refusal),
     textContent: board.summary ? "Back to the plan" : "Plan",
@@ -224,7 +226,8 @@ function showSide(reading) {
     ...front.map((option) => optionField(option, helps[option.name])),
     isAlwaysOpen && box("", "", "No shifts are set, so the lines run day and night."),
     ...reading.hours.slice(0, 8).map((hours) => make("p", { className: "quiet" }, `Open: ${hours}.`)),
-    given.length > 0 && make("h2", {}, "Your corrections"),
+    given.length > 0 &&
+      make("h2", {}, "Your corrections ", button("Forget them", forget, { className: "link" })),
     reading.is_remembered &&
       box("by-hand", "", "Your corrections were remembered from a file with the same headings."),
     ...given.map((option) => optionField(option)),

@@ -6,6 +6,13 @@ import { board, step } from "./server.js";
 const MOST_LATE = 100;
 const MOST_MOVED = 30;
 
+/** @param {string} text No line will end inside a short word with a hyphen, such as an order's name. */
+function unbroken(text) {
+  return text
+    .split(/(\S{1,12}-\S{1,12})/)
+    .map((part, at) => (at % 2 ? make("span", { className: "whole" }, part) : part));
+}
+
 /**
  * @param {Comparison} comparison
  * @param {boolean} withRules
@@ -55,7 +62,7 @@ function sinceThePlanBefore(comparison, link) {
   const names = moved.slice(0, MOST_MOVED).flatMap((name, at) => [at ? ", " : "◆ Moved: ", link(name)]);
   const more = moved.length > MOST_MOVED && ` and ${moved.length - MOST_MOVED} more`;
   return [
-    make("h2", {}, "Against the plan before"),
+    make("h2", {}, comparison.is_by_hand ? "Since the last search" : "Against the plan before"),
     make("div", { id: "changes" }, ...changeWords(comparison, false)),
     make("p", { id: "moved" }, ...(moved.length ? [...names, more] : ["Nothing has moved."])),
   ];
@@ -76,7 +83,7 @@ function whatWouldHelp({ remedies }, summary, limit) {
     make(
       "li",
       {},
-      make("p", {}, text),
+      make("p", {}, ...unbroken(text)),
       button("Apply and plan again", () => step("remedy", { remedy, ...limit() })),
     ),
   );
@@ -99,9 +106,11 @@ function lateOrders(week, link) {
         {},
         link(name),
         ` is late by ${lateBy.get(name)}.`,
-        make("div", { className: "quiet" }, reason),
+        make("div", { className: "quiet" }, ...unbroken(reason ?? "")),
       ),
     );
   const more = week.late.length > MOST_LATE && make("li", {}, `And ${week.late.length - MOST_LATE} more.`);
-  return [make("h2", {}, "Late orders"), make("ul", { id: "late" }, ...items, more)];
+  const unit =
+    week.closed.length > 0 && make("p", { className: "quiet" }, "Lateness counts only working hours.");
+  return [make("h2", {}, "Late orders"), unit, make("ul", { id: "late" }, ...items, more)];
 }

@@ -1,7 +1,7 @@
 // The chosen order: the buttons for it, and the same from the keyboard.
 
 import { editOrder, markRunning } from "./dialogs.js";
-import { button, byId, fill, make, select } from "./dom.js";
+import { button, byId, fill, make, notify, select } from "./dom.js";
 import { orderText } from "./gantt.js";
 import { board, step } from "./server.js";
 
@@ -127,7 +127,10 @@ export class Selection {
    */
   async #mark(edit, order) {
     await step("edit", { change: { edit, order: order.name } });
-    if (!this.gantt.find(order.name)) this.gantt.element.focus();
+    if (this.gantt.find(order.name)) return;
+    this.gantt.element.focus();
+    if (edit === "done")
+      notify("The other orders have moved up. Set the time that it is now under “Start and shifts”.");
   }
 }
 

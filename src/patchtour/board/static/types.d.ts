@@ -37,6 +37,7 @@ interface Week {
   late: { name: string; reason: string | null }[];
   remedies: string[] | null;
   done: string[];
+  at_fault: string[];
 }
 
 /** An order with its place in the plan. */
@@ -61,6 +62,7 @@ interface Comparison {
   changes: { name: string; change: string; is_worse: boolean }[];
   moved: string[];
   broken: string[];
+  is_by_hand?: boolean;
 }
 
 interface Search {

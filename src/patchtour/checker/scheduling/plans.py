@@ -141,10 +141,10 @@ def _lateness_by_job(workload: Workload, finish: Ints) -> Ints:
     is_over = finish > scaled.deadline
     for job in np.flatnonzero(is_over & (scaled.deadline < scaled.horizon)).tolist():
         raise Rejected(f"job {label(job)} misses its deadline")
-    unscaled_due = np.where(scaled.due < scaled.horizon, np.inf, workload.due)
-    is_past = scaled.times(finish) > np.minimum(workload.deadline, unscaled_due)
-    for job in np.flatnonzero(is_past & (finish > scaled.horizon)).tolist():
-        raise Rejected(f"job {label(job)} waits for no reason until it is late")
+    for job in np.flatnonzero(finish > scaled.horizon).tolist():
+        unscaled_due = workload.due[job].item() if scaled.due[job] >= scaled.horizon else np.inf
+        is_past = int(finish[job]) / scaled.scales.time > min(workload.deadline[job].item(), unscaled_due)
+        require(not is_past, f"job {label(job)} waits for no reason until it is late")
     return np.where(scaled.due < scaled.horizon, np.maximum(finish - scaled.due, 0), 0)
 
 

@@ -78,10 +78,12 @@ class Listing:
         values: Any = None,
         by_option: bool = False,
         by_values: bool = False,
+        converted_to: str = "",
     ) -> None:
         """Record what some columns were read as.
 
-        `values` are the cells as understood, if not as they stand.
+        `values` are the cells as understood, if not as they stand. `converted_to` is their unit, if that is
+        not the column's.
         """
         for column in (column for column in columns if column is not None):
             if by_option or self.is_renamed(column):
@@ -90,9 +92,11 @@ class Listing:
                 evidence = Evidence.STANDARD
             else:
                 evidence = Evidence.VALUES if by_values or not self.headings[column] else Evidence.HEADING
-            shown = self.sample(column)[:SHOWN]
+            shown = list(filter(None, self.grid.column(column, self.rows[:_SEARCHED])))[:SHOWN]
             if values is not None:
-                shown = [_shown(values[at]) for at in self.shown_rows(column) if at < len(values)]
+                shown = [
+                    _shown(values[at], converted_to) for at in self.shown_rows(column) if at < len(values)
+                ]
             self.ledger.columns[self._in_file(column)] = ColumnReading(
                 self.grid.letter(column), self.written(column), Use.READ, role, unit, evidence, tuple(shown)
             )
@@ -290,10 +294,10 @@ class Listing:
         return not name or vocabulary.is_only(name, vocabulary.SUMMARY)
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, unit: str) -> str:
     if isinstance(value, str):
         return value
-    return "none" if abs(value) == np.inf else f"{value:.10g}"
+    return "none" if abs(value) == np.inf else f"{value:.10g} {unit}".rstrip()
 
 
 def _shape(name: str) -> str:

@@ -16,6 +16,8 @@ from patchtour.model.numbers import Array
 
 _TICKS = frozenset("x ✓ ✔ ok".split())
 
+_TIME_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
+
 
 class ColumnRoles:
     def __init__(self, listing: Listing, options: Options) -> None:
@@ -37,6 +39,9 @@ class ColumnRoles:
 
     def claim(self, role: str, *columns: int | None, **how: Any) -> None:
         """`how` is as for `Listing.claim`."""
+        own_unit = self.options.unit or "min"
+        if _TIME_UNITS.get(how.get("unit", ""), own_unit) != own_unit:
+            how["converted_to"] = own_unit
         self.listing.claim(role, *columns, by_option=not self._by_option.isdisjoint(columns), **how)
 
     def is_off(self, option: str) -> bool:

@@ -8,6 +8,7 @@ from patchtour.model.numbers import Ints
 WORD = 62
 """A set of jobs is two numbers of so many bits."""
 MOST_PRICED_JOBS = 2 * WORD
+MOST_PRICED_LINES = 12
 MOST_WALK_PERIODS = 2**13
 """A line's last deadline is at most so many times its shortest run."""
 WALK_ROOM = 2**58

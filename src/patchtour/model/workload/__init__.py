@@ -208,7 +208,7 @@ class Workload(WorkloadFields):
     def _scaled_times(self, given: Any, what: str) -> Ints:
         times = arguments.by_job(given, what, self._jobs, 0)
         scale = self._scaled.scales.time
-        if float(times.max()) * scale > 2**58:
+        if float(abs(times.astype(float)).max()) * scale > 2**58:
             raise InputError(f"{what} has a time that is too large.")
         is_exact = times.dtype.kind == "i" and scale.denominator == 1
         return times * int(scale) if is_exact else np.rint(times * float(scale)).astype(np.int64)
@@ -216,10 +216,12 @@ class Workload(WorkloadFields):
     def _sequences(self, orders: Any) -> tuple[Ints, ...]:
         """A plan's jobs for each line, checked."""
         count = len(self.lines)
-        lines = list(orders) if isinstance(orders, Iterable) else [orders]
-        if count == 1 and not (len(lines) == 1 and isinstance(lines[0], Iterable)):
+        lines = list(orders) if np.iterable(orders) else [orders]
+        if count == 1 and not (len(lines) == 1 and np.iterable(lines[0])):
             lines = [orders if isinstance(orders, np.ndarray) else lines]
-        if len(lines) != count or not all(hasattr(order, "__len__") for order in lines):
+        if len(lines) != count or not all(
+            np.iterable(order) and hasattr(order, "__len__") for order in lines
+        ):
             raise InputError(f"A plan needs a list of jobs for each of the {count} lines.")
         used = [order for order in lines if len(order)]
         try:

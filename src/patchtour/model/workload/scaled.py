@@ -245,10 +245,23 @@ def _scales(workload: WorkloadFields, horizon: float, times: list[Array], weight
     if scales.time != exact_time:
         tables = [each.times._matrix for each in changeovers if isinstance(each.times, Changeovers)]
         units.refuse_coarse([workload.run, *tables], scales.time, "time")
+        samples = [_sample_of(each.times) for each in changeovers]
+        units.refuse_swamped([workload.run, *samples], scales.time, "time")
     if exact_cost is None or scales.cost % exact_cost:
         tables = [each.costs._matrix for each in changeovers if isinstance(each.costs, Changeovers)]
         units.refuse_coarse(tables, scales.cost, "changeover")
+        samples = [_sample_of(each.costs) for each in changeovers]
+        units.refuse_swamped([*samples, *other_costs], scales.cost, "cost")
+    if exact_weight is None or scales.weight % exact_weight:
+        units.refuse_swamped([weight * float(price)], scales.weight, "weight")
     return scales
+
+
+def _sample_of(changeovers: Problem) -> Array:
+    """Some changeovers between jobs and from the start, in the user's unit."""
+    jobs = np.arange(len(changeovers))[:: len(changeovers) // 200 + 1]
+    values = np.append(changeovers._between(jobs[:, None], jobs), changeovers._opening(jobs))
+    return np.asarray(values[values != FORBIDDEN] / 10 ** (changeovers._decimals or 0))
 
 
 def _scale_of(changeovers: Problem) -> int | None:

@@ -18,6 +18,7 @@ from patchtour.model.numbers import FORBIDDEN, Array, Ints, decimals_of
 ROOM = 2**57
 """No total is larger in its unit. It leaves int64 room for bounds and for sums of a few totals."""
 _COARSEST, _FINEST = 2**28, 2**44
+_WIDE_GAP = 1e5
 _STEPS = {"time": 10**4, "changeover": 10**7}
 """The fewest steps of a grid that a usual one may have."""
 _LARGEST_DENOMINATOR = 100_000
@@ -112,6 +113,24 @@ def refuse_coarse(arrays: list[Array], scale: Fraction, what: str) -> None:
             raise InputError(
                 f"The largest numbers are too large beside a usual {what} of {usual:.3g}, which would lose "
                 "its digits. Use inf to forbid a changeover, or round the numbers to a few decimals."
+            )
+
+
+def refuse_swamped(arrays: list[Array], scale: Fraction, what: str) -> None:
+    """The same where the huge numbers are many: those below a wide gap must keep their digits.
+
+    A number that is almost zero is taken for the noise of floating point.
+    """
+    values = np.concatenate(
+        [abs(array.ravel()[:: array.size // 100_000 + 1]).astype(float) for array in arrays]
+    )
+    values = np.unique(values[(values > 1e-9) & (values < np.inf) & (values != FORBIDDEN)])
+    for below in values[:-1][values[1:] > _WIDE_GAP * values[:-1]].tolist():
+        if below * scale < _STEPS["time"]:
+            raise InputError(
+                f"The largest numbers are too large beside a {what} of {below:.3g}, which would lose its "
+                "digits. Use inf or a deadline for what must not happen, or round the numbers to a few "
+                "decimals."
             )
 
 

@@ -1,6 +1,7 @@
 """What a user can say a column or a sheet is, the options that follow, and remembering them for next week."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 from patchtour.io.layout import standard_headings as standard
@@ -14,6 +15,7 @@ from patchtour.planning.desk.store import Store
 NO_MATTER = "Does not matter"
 _OF_ONE_WEEK = {"start", "closed", "now", "first", "last", *names_in(Group.WEEK)} - {"crew", "no_pause"}
 _MOST_REMEMBERED = 50
+_SHARE_ALIKE = 0.6
 
 
 class Meaning(NamedTuple):
@@ -132,10 +134,12 @@ def remembered(sheets: Sequence[SheetGlance], store: Store) -> Texts:
 
 
 def _heading_rows(sheets: Sequence[SheetGlance]) -> list[list[str]]:
-    """Headings of the standard layout are the same in any plant, and so tell nothing."""
-    rows = [sorted(filter(None, sheet.headings)) for sheet in sheets if sheet.sheet != standard.SETTINGS]
-    return [row for row in rows if len(row) > 1 and not all(map(standard.is_standard, row))]
+    """Those of the lists. Headings of the standard layout are the same in any plant, and so tell nothing."""
+    rows = [sorted(filter(None, sheet.headings)) for sheet in sheets if not sheet.is_square]
+    return [row for row in rows if len(row) > 2 and not all(map(standard.is_standard, row))]
 
 
 def _is_alike(entry: dict[str, Any], sheets: Sequence[SheetGlance]) -> bool:
-    return any(row in entry["headings"] for row in _heading_rows(sheets))
+    """A column or two may have been added since."""
+    pairs = product(map(set, entry["headings"]), map(set, _heading_rows(sheets)))
+    return any(old <= new and len(old) >= _SHARE_ALIKE * len(new) for old, new in pairs)

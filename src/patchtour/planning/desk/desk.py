@@ -80,13 +80,26 @@ class Desk:
         return self.interpreter.plan(self.current)
 
     @property
+    def is_by_hand(self) -> bool:
+        return self.current is not None and self.current.solution is None
+
+    @property
     def plan_before(self) -> Plan | None:
-        """The latest earlier plan, if it has some of the same orders."""
-        earlier = next((each for each in reversed(self._revisions[: self._at]) if each.week), None)
-        if earlier is None or self.current is None or self.current.week is None:
+        """For a search's plan, the one before it. Changes by hand add up, and are held against the last
+        search's.
+
+        It is None if that plan is of another plant or another week.
+        """
+        earlier = [each for each in self._revisions[: self._at] if each.week]
+        if not earlier or self.current is None or self.current.week is None:
             return None
-        plan = self.interpreter.plan(earlier)
-        return plan if set(plan.problem.names or ()) & set(self.plan.problem.names or ()) else None
+        own = [each for each in earlier if each.inputs == self.current.inputs and each.solution]
+        plan = self.interpreter.plan(own[-1] if own and self.is_by_hand else earlier[-1])
+        then, now = plan.problem, self.plan.problem
+        assert isinstance(then, Workload)
+        assert isinstance(now, Workload)
+        shared = set(then.names or ()) & set(now.names or ())
+        return plan if then.line_names == now.line_names and 4 * len(shared) >= len(now) else None
 
     @property
     def sheets(self) -> list[SheetGlance]:
@@ -146,7 +159,10 @@ class Desk:
 
     def _correct(self, changed: Inputs) -> None:
         self._read_anew("Correct the reading", inputs.with_a_start(changed, self.store))
-        corrections.remember(changed.options, self.sheets, self.store)
+        self._remember()
+
+    def _remember(self) -> None:
+        corrections.remember(self._opened.inputs.options, self.sheets, self.store)
 
     def _read_anew(self, label: str, changed: Inputs) -> None:
         self._add(Revision(label, changed, arrangement=self.current.arrangement if self.current else None))
@@ -205,7 +221,10 @@ class Desk:
         """-1 undoes a step, and 1 does it again."""
         if not 0 <= self._at + steps < len(self._revisions):
             raise InputError(f"There is nothing to {'undo' if steps < 0 else 'redo'}.")
+        left = self._opened.inputs
         self._save(self._revisions, self._digests, self._at + steps)
+        if left.files == self._opened.inputs.files and left.options != self._opened.inputs.options:
+            self._remember()
 
     def _add(self, revision: Revision, *, replaces: bool = False) -> None:
         kept = slice(max(self._at + 2 - MOST_STEPS, 0), self._at + (0 if replaces else 1))
@@ -224,11 +243,14 @@ class Desk:
 
     # Searching.
 
-    def begin_planning(self, time_limit: float) -> None:
+    def begin_planning(self, time_limit: float, *, replaces: bool = False) -> None:
+        """If it `replaces` the latest step, the two are undone as one."""
         revision = self.interpreter.adopted(self._opened)
         search = LiveSearch(self.interpreter.problem(revision), time_limit)
         start = revision.arrangement if revision.week else None
-        self._begin(search, lambda: search.plan(start), lambda: self._keep_the_plan(search, revision))
+        self._begin(
+            search, lambda: search.plan(start), lambda: self._keep_the_plan(search, revision, replaces)
+        )
 
     def apply_remedy(self, number: int, time_limit: float) -> None:
         """Its figures are those of a new plan, so the search for one begins too."""
@@ -237,7 +259,7 @@ class Desk:
         if number >= len(remedies):
             raise InputError("There is no such remedy.")
         self.edit(lambda draft: draft.apply_remedy(remedies[number].options))
-        self.begin_planning(time_limit)
+        self.begin_planning(time_limit, replaces=True)
 
     def begin_explaining(self, time_limit: float) -> None:
         plan = self.plan
@@ -252,12 +274,12 @@ class Desk:
         self.search, self.search_began = search, time.monotonic()
         self.version += 1
 
-    def _keep_the_plan(self, search: LiveSearch, revision: Revision) -> None:
+    def _keep_the_plan(self, search: LiveSearch, revision: Revision, replaces: bool) -> None:
         """A week always has a plan to show and to edit, even if it is one that breaks a rule."""
         problem, solution = search.problem, search.best
         if solution is None:
             return
-        label = "Plan again" if self._opened.has_plan else "Plan"
+        label = revision.label if replaces else "Plan again" if self._opened.has_plan else "Plan"
         found = replace(revision, label=label, explanation=None, finding="")
         with self.lock:
             if revision.week is None or solution.schedule is not None:
@@ -275,7 +297,7 @@ class Desk:
                         arrangement=arrangement,
                         finding=f"{empty.certainty}. {empty.reason}",
                     )
-            self._add(found)
+            self._add(found, replaces=replaces)
 
     def _explain(self, search: LiveSearch) -> None:
         if (explanation := search.explanation()) is not None:

@@ -66,7 +66,7 @@ class Draft:
         """And the orders after it on its line."""
         orders = self.lines[self._line_of(name)]
         for each in orders[orders.index(name) :]:
-            self._reopen(each)
+            self.reopen(each)
         return f"Unlock {name}"
 
     def mark_running(self, name: str, remaining: str = "") -> str:
@@ -76,29 +76,53 @@ class Draft:
                 raise InputError(f"{other} is running on {line}. Mark it done first.")
         order = self._kept_to(name, line)
         order["status"] = "Running"
+        self._set_up_for(order, line)
         if remaining.strip():
             order["remaining"] = as_number(remaining, "Remaining")
         self.move(name, line, 0)
         return f"Mark {name} running"
 
     def mark_done(self, name: str) -> str:
-        """If it was first on its line, the line is now set up for its product, and has run that much
-        longer."""
+        """Its line has run that much longer.
+
+        It is set up for this order's product, unless another is running.
+        """
         line, order = self._line_of(name), self._order(name)
-        if self.lines[line][0] == name:
-            number = list(self.lines).index(line)
-            record, whole = self.layout["lines"][number], order.get("run_time")
-            if "product" in order:
-                record["now_running"] = order["product"]
-            elif len(self.lines) == 1:
-                self.layout["settings"]["initial"] = order["end_temperature"]
-            if record.get("clean_every") is not None:
-                run = order.get("remaining", whole[line] if isinstance(whole, dict) else whole) or 0
-                record["since_clean"] = run + (0 if name in self._cleaned else record.get("since_clean") or 0)
-        self._reopen(name)
+        first = self.lines[line][0]
+        record, whole = self._record_of(line), order.get("run_time")
+        if record.get("clean_every") is not None:
+            run = order.get("remaining", whole[line] if isinstance(whole, dict) else whole) or 0
+            is_just_cleaned = first == name and name in self._cleaned
+            record["since_clean"] = run + (0 if is_just_cleaned else record.get("since_clean") or 0)
+        self.reopen(name)
         order["status"] = "Done"
+        if self._order(first).get("status") != "Running":
+            self._set_up_for(order, line)
         self._drop_rules_on(name)
         return f"Mark {name} done"
+
+    def reopen(self, name: str) -> str:
+        order = self._order(name)
+        if "run_time" not in order:
+            raise InputError(f"{name} was done already in your file. Change its status there.")
+        for key in "status", "frozen_position", "remaining", *(["line"] if name in self.lent_lines else []):
+            order.pop(key, None)
+        self.lent_lines.discard(name)
+        return f"Reopen {name}"
+
+    def set_up(self, products: Mapping[str, str]) -> None:
+        """By line, the product that it is set up for."""
+        for line, product in products.items():
+            self._record_of(line)["now_running"] = product or None
+
+    def _set_up_for(self, order: Mapping[str, Any], line: str) -> None:
+        if "product" in order:
+            self.set_up({line: order["product"]})
+        elif len(self.lines) == 1:
+            is_running = order.get("status") == "Running"
+            self.layout["settings"]["initial"] = order[
+                "start_temperature" if is_running else "end_temperature"
+            ]
 
     # Orders.
 
@@ -196,11 +220,11 @@ class Draft:
         order["line"] = line
         return order
 
-    def _reopen(self, name: str) -> None:
-        order = self._order(name)
-        for key in "status", "frozen_position", "remaining", *(["line"] if name in self.lent_lines else []):
-            order.pop(key, None)
-        self.lent_lines.discard(name)
+    def _record_of(self, line: str) -> dict[str, Any]:
+        if line not in self.lines:
+            raise InputError(f"There is no line {quoted(line)}.")
+        record: dict[str, Any] = self.layout["lines"][list(self.lines).index(line)]
+        return record
 
     def _drop_rules_on(self, name: str) -> None:
         settings = self.layout["settings"]

@@ -35,6 +35,14 @@ class SheetGlance(NamedTuple):
     def headings(self) -> list[str]:
         return self.grid.row(self.header)[:_MOST_COLUMNS]
 
+    @property
+    def is_square(self) -> bool:
+        """Whether its headings are mostly the names of its rows, as in a table of changeovers."""
+        firsts = {
+            self.grid.first_cell(row) for row in range(self.header + 1, self.grid.height)[: 2 * _MOST_COLUMNS]
+        }
+        return 2 * len(firsts.intersection(self.headings)) > len(self.headings)
+
     def as_reading(self) -> SheetReading:
         """Its columns with their first values, and no roles."""
         rows = self.grid.head[self.header + 1 : self.header + 4]

@@ -5,16 +5,26 @@ from typing import Any
 
 import numpy as np
 
+from patchtour.io.layout import standard_headings as standard
 from patchtour.report.html.rendering import render
 from patchtour.report.plan_table import Printout
 from patchtour.report.plans import Plan
 from patchtour.report.wording import number, rounded
 
+_SAID_ALREADY = standard.KEPT_TO.title, standard.STATUS.title, standard.PLACE.title
+
 
 def line_sheets(plan: Plan, only: int | None = None) -> str:
-    sheets = [(each, _rows(each)) for each in plan.printouts() if each.titles]
+    sheets = [(each, _rows(each)) for each in map(_for_paper, plan.printouts()) if each.titles]
     chosen = sheets if only is None else sheets[only : only + 1]
     return render("line_sheets.html", plan=plan, sheets=chosen, figures=[])
+
+
+def _for_paper(sheet: Printout) -> Printout:
+    """Without the columns that only say again what the title and the activity do."""
+    kept = [at for at, heading in enumerate(sheet.header) if heading not in _SAID_ALREADY]
+    parts = ([part[at] for at in kept] for part in sheet.parts)
+    return sheet._replace(header=[sheet.header[at] for at in kept], parts=parts)
 
 
 def _rows(sheet: Printout) -> list[tuple[str, ...]]:

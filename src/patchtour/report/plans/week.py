@@ -364,7 +364,8 @@ class WeekPlan(Plan):
         return [*by_line, self._tables.loads(room)] if len(sequences) > 1 else by_line
 
     def printouts(self) -> Iterator[Printout]:
-        return self._tables.printouts(self.cautions)
+        broken = [f"{self.certainty}. {self.reason}"] if self.notes.broken else []
+        return self._tables.printouts([*broken, *self.cautions])
 
     def _figures(self) -> Sequence[tuple[str, Any]]:
         problem, schedule, listed = self.problem, self.schedule, self.listed

@@ -13,7 +13,7 @@ import numpy as np
 from patchtour.algorithms.scheduling.tabulated import Tabulated
 from patchtour.model.caching import cached_property
 from patchtour.model.certificates import Certificate
-from patchtour.model.certificates.lines import MOST_PRICED_JOBS, LeastLateness
+from patchtour.model.certificates.lines import MOST_PRICED_JOBS, MOST_PRICED_LINES, LeastLateness
 from patchtour.model.numbers import FORBIDDEN, Array, Ints
 from patchtour.model.workload.plan_rules import PlanRule
 from patchtour.model.workload.timeline import Choices, Sequences
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 METHOD = "branch-and-price"
 _KEPT_RULES = PlanRule.CLOSED_HOURS | PlanRule.FROZEN | PlanRule.RUN_COSTS
-_MOST_LINES = 12
 _WORK_BETWEEN_ROUNDINGS, _WORK_OF_POLISHING = 150_000_000, 12_000_000
 _HEAT_OF_POLISHING = 0.5
 _VALUE_IN_THE_LP = 1000
@@ -58,7 +57,7 @@ class WholeLines(Search):
     @classmethod
     def suits(cls, scaled: Tabulated) -> bool:
         runs = scaled.run[:, ~scaled.is_frozen]
-        is_small = 0 < runs.shape[1] <= MOST_PRICED_JOBS and len(scaled.lines) <= _MOST_LINES
+        is_small = 0 < runs.shape[1] <= MOST_PRICED_JOBS and len(scaled.lines) <= MOST_PRICED_LINES
         return is_small and runs.min() > 0 and not scaled.by_makespan and not scaled.is_timeless
 
     def report(self, incumbent: PlanIncumbent) -> None:

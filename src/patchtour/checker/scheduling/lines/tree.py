@@ -8,7 +8,14 @@ import numpy as np
 from patchtour.checker.rejected import integers, require
 from patchtour.checker.scheduling.lines.alone import LineAlone
 from patchtour.checker.scheduling.lines.walks import LineWalks, WalkTerms
-from patchtour.model.certificates.lines import LEAF, MOST_PRICED_JOBS, WALK_ROOM, WORD, LineTree
+from patchtour.model.certificates.lines import (
+    LEAF,
+    MOST_PRICED_JOBS,
+    MOST_PRICED_LINES,
+    WALK_ROOM,
+    WORD,
+    LineTree,
+)
 from patchtour.model.numbers import FORBIDDEN, Array
 
 
@@ -22,7 +29,8 @@ class LeafSum(NamedTuple):
 
 def leaf_sums(lines: list[LineAlone], tree: LineTree) -> list[LeafSum]:
     size, width = len(lines[0].run), len(lines)
-    require(size <= MOST_PRICED_JOBS, "there are too many jobs for this kind of certificate")
+    fits = size <= MOST_PRICED_JOBS and width <= MOST_PRICED_LINES
+    require(fits, "there are too many jobs or lines for this kind of certificate")
     jobs = integers(tree.jobs, "jobs", LEAF, size - 1).tolist()
     leaves = jobs.count(LEAF)
     chosen_lines = integers(tree.lines, "lines", 0, width - 1, len(jobs) - leaves).tolist()
