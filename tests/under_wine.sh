@@ -34,7 +34,7 @@ python -m pip install --quiet --no-warn-script-location --force-reinstall --no-d
 echo "Built and installed $wheel"
 
 # The pages are tested in Chromium and the manual's examples in bash. Neither is there under Wine.
-# A Dask cluster never starts there, and calamine, a peer of our workbook readers, needs a DLL that Wine 8 lacks.
-python -m pytest --numprocesses 2 --dist loadfile --ignore tests/report/html --ignore tests/board/test_page.py \
+# A Dask cluster never starts there, and the board's pydantic needs a DLL that Wine 8 lacks. So does calamine.
+python -m pytest --numprocesses 2 --dist loadfile --ignore tests/report/html --ignore tests/board \
     --ignore tests/test_docs.py \
     -k "not dask and not gives_up and not another_library" "$@"

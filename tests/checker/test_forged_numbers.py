@@ -103,7 +103,7 @@ def test_a_plan_with_two_orders(tmp_path):
 def test_huge_numbers_never_round_the_others_to_nothing(arguments):
     runs = np.array([[np.pi], [np.e], [100 * 2**0.5]]).repeat(2, axis=1)
     with pytest.raises(pt.InputError, match="would lose its digits"):
-        pt.Workload(np.zeros((3, 3)), runs, due=[4, 10, 150], **arguments)
+        pt.Workload(np.zeros((3, 3)), runs, due=[4, 10, 100], **arguments)
 
 
 @pytest.mark.parametrize("start", [-(10**18), -(2**63), -1e300])
