@@ -26,7 +26,8 @@ def run(options):
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     with tempfile.TemporaryDirectory() as folder:
         plan = os.path.join(folder, "plan.json")
-        _seconds([sys.executable, "-m", "patchtour", *FURNACE, "-o", plan], environment)
+        # The older version saves the plan, so that both can verify it.
+        _seconds([options.baseline or sys.executable, "-m", "patchtour", *FURNACE, "-o", plan], environment)
         programs = _programs(options, plan)
         headings = "Command", "First run", "Later runs", "Times `import numpy`", "Baseline", "Ratio"
         table = Table("New processes", *headings)
