@@ -29,11 +29,8 @@ class Plain:
         size, tables = len(workload), []
         for each in workload.changeovers:
             tables.append(np.vstack([each.costs, np.zeros(size) if each.initial is None else each.initial]))
-        unit = next(
-            10**k
-            for k in range(9)
-            if np.allclose(t := np.nan_to_num(np.array(tables), posinf=0) * 10**k, t.round(), 0, 1e-4)
-        )
+        times = np.nan_to_num(np.append(tables, workload.run), posinf=0)
+        unit = next(10**k for k in range(9) if np.allclose(times * 10**k, (times * 10**k).round(), 0, 1e-4))
         setup, run = (
             np.where(np.isinf(part), -1, np.rint(part * unit)).astype(int)
             for part in (np.array(tables), workload.run.T)

@@ -73,7 +73,7 @@ class PeriodBound(Search):
             self._flows = PeriodFlows(self.scaled, decision.deadlines_within(self.scaled, self._first_aim))
             yield 40_000_000
             yield from self._flows.steps()
-        elif self.scaled.size > time_sharing.QUICKLY_PRICED:
+        else:
             self._ascent = ascent
             yield from ascent.steps()
         self.share = 0
@@ -84,7 +84,8 @@ class PeriodBound(Search):
         scaled = self.scaled
         if len(scaled.lines) == 1 or scaled.by_makespan or self._first_aim or scaled.is_frozen.all():
             return None
-        if scaled.is_priced or scaled.size * len(scaled.lines) > _MOST_RUNS:
+        is_of_its_size = time_sharing.QUICKLY_PRICED < scaled.size <= _MOST_RUNS / len(scaled.lines)
+        if scaled.is_priced or not is_of_its_size:
             return None
         from patchtour.algorithms.scheduling.campaign_bound.ascent import CampaignAscent, is_within_reach
         from patchtour.algorithms.scheduling.column_generation.relaxed_lines import relaxed_lines

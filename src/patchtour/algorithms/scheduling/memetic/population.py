@@ -25,6 +25,11 @@ _MOST_FOR_DESCENTS, _MOST_WITH_PRECEDENCES = 150, 500
 descent's sweeps short."""
 _MENDING_RUNS, _MENDING_LENGTH = 12, 0.5
 _MENDING_HEATS = 0.3, 0.45
+_LONG_RUN = 1e9
+"""Where runs are longer, a search may end among the first ones.
+
+Those then stay cool, and build on each other.
+"""
 _WINDOWS = np.array([20, 40, 100])
 
 
@@ -88,7 +93,7 @@ class PlanPopulation:
         if self._earlier is not None:
             yield from self._mend(self._earlier, length)
         while run < 2 * length:
-            heat = min(0.15 + 2 * (run / length) ** 0.5, 1)
+            heat = min(0.15 + 2 * (run / length) ** 0.5, 1 if length < _LONG_RUN else 0.5)
             yield from self._annealed(self._best.sequences(self._lines), run, heat)
             run *= 2.5
         members = [self._member(self._best)]
