@@ -9,7 +9,7 @@ endif
 NODE_BIN := build/node/node_modules/.bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo board test kernels lint docs benchmarks test-numba test-oldest test-windows
+.PHONY: demo board test kernels lint docs benchmarks test-numba test-oldest test-windows install-for-checks
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.runtime
@@ -69,6 +69,12 @@ $(VENV)/.runtime: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(INSTALL) $(PINS) --editable .
 	$(BIN)/python -m compileall -q src
 	touch $@
+
+# All that CI needs, in one install and so with one build of the package.
+install-for-checks: | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable ".[test,lint,docs]"
+	$(BIN)/python -m compileall -q src
+	touch $(VENV)/.runtime $(VENV)/.with-test $(VENV)/.with-lint $(VENV)/.with-docs
 
 $(VENV)/.with-%: $(VENV)/.runtime
 	$(INSTALL) $(PINS) --editable ".[$*]"

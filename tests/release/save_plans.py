@@ -6,10 +6,15 @@ For a new kind of certificate, add a recipe.
 
 import contextlib
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from patchtour.cli import main
+from patchtour.solver import time_sharing
+from patchtour.solver.workloads import rounds
+from patchtour.solver.workloads.bounds import PeriodBound
+from patchtour.solver.workloads.whole_lines import WholeLines
 
 PLANS = Path(__file__).with_name("plans")
 
@@ -95,6 +100,10 @@ def recipes():
             f"{paint} --deadline due",
         ),
         "changeovers-alone": (jobs(["start", "end", "minutes"], draw(21, 900, 20, 3)), f"{rates} --unit min"),
+        "line-tree": (week(5), f"{paint} --lines 3 --price 1"),
+        "lateness": (week(2), f"{paint} --lines 2 --now J1,J2 --down *,100,300"),
+        "campaign-prices": (week(5), f"{paint} --lines 3 --time-limit 3"),
+        "subsets": (table(draw(9, 99, 12, 12) + draw(9, 99, 12, 12).T), ""),
         "precedence-tree": (in_sequence(), "--changeovers precedence-tree-table.csv"),
         "bottleneck": (table(two_cycles), ""),
         "branch-tree": (table(draw(9, 99, 20, 20) + draw(9, 99, 20, 20).T), by_lp),
@@ -105,6 +114,19 @@ def recipes():
     }
 
 
+@contextlib.contextmanager
+def only_the_method_of(name):
+    """On so small an input, another method would be done first."""
+    searches = {"line-tree": WholeLines, "lateness": WholeLines, "campaign-prices": PeriodBound}
+    with contextlib.ExitStack() as stack:
+        if name in searches:
+            stack.enter_context(patch.object(rounds, "SEARCHES", (searches[name],)))
+            stack.enter_context(patch.object(time_sharing, "QUICKLY_PRICED", 0))
+        if name == "subsets":
+            stack.enter_context(patch.multiple(time_sharing, BEFORE_EVERY_SUBSET=0, FEW_SUBTOURS=0))
+        yield
+
+
 if __name__ == "__main__":
     PLANS.mkdir(exist_ok=True)
     with contextlib.chdir(PLANS):
@@ -112,13 +134,6 @@ if __name__ == "__main__":
         for name, (rows, options) in recipes().items():
             if not Path(f"{name}.json").exists():
                 Path(f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-                main(
-                    [
-                        "schedule" if "minutes" in rows[0] else "solve",
-                        f"{name}.csv",
-                        *options.split(),
-                        "--json",
-                        "-o",
-                        f"{name}.json",
-                    ]
-                )
+                command = "schedule" if "minutes" in rows[0] else "solve"
+                with only_the_method_of(name):
+                    main([command, f"{name}.csv", *options.split(), "--json", "-o", f"{name}.json"])

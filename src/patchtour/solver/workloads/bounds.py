@@ -50,6 +50,8 @@ class PeriodBound(Search):
             incumbent.bound_second(self._flows.bound + self._other_costs, self._first_aim)
         if self._ascent is not None and (certificate := self._ascent.certificate) is not None:
             incumbent.bound_second(self._ascent.bound, self._first_aim, lambda: certificate)
+            if incumbent.best is not None and incumbent.best.aims == (0, self._ascent.bound):
+                incumbent.prove(certificate, incumbent.best.method)
 
     def learn(self, incumbent: PlanIncumbent, work: float) -> None:
         wait = time_sharing.BEFORE_THE_LINEAR_PROGRAM * 3**self._starts
