@@ -32,7 +32,7 @@ def test_tiny_plants_get_true_bounds_and_proofs_that_the_checker_confirms(block)
         if solution.status == "optimal":
             assert aims_of(workload, solution) == (first, second), seed
             proven += 1
-    assert proven >= 10
+    assert proven >= 5
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -29,7 +29,7 @@ class FoundPlan(NamedTuple):
         return self.timeline.sequences
 
 
-class _Bound(NamedTuple):
+class _AimBound(NamedTuple):
     value: Number
     certify: Callable[[], Certificate] | None = None
     """It is called only if the bound ends up in the solution."""
@@ -40,7 +40,7 @@ class _Bound(NamedTuple):
     def strength(self) -> tuple[Number, bool]:
         return self.value, self.certify is not None
 
-    def implies(self, other: "_Bound") -> bool:
+    def implies(self, other: "_AimBound") -> bool:
         return self.strength >= other.strength and self.most_first >= other.most_first
 
 
@@ -64,8 +64,8 @@ class PlanIncumbent(RunningSolve):
         self.scaled = Tabulated(workload._scaled)
         self.best: FoundPlan | None = None
         self.spare: FoundPlan | None = None
-        self._first_bound = _Bound(0)
-        self._second_bounds = [_Bound(-math.inf)]
+        self._first_bound = _AimBound(0)
+        self._second_bounds = [_AimBound(-math.inf)]
         self._proof: tuple[Certificate, str] | None = None
 
     @property
@@ -91,14 +91,14 @@ class PlanIncumbent(RunningSolve):
             self._report()
 
     def bound_first(self, bound: Number, certify: Callable[[], Certificate] | None = None) -> None:
-        if not self._first_bound.implies(new := _Bound(bound, certify)):
+        if not self._first_bound.implies(new := _AimBound(bound, certify)):
             self._first_bound = new
 
     def bound_second(
         self, bound: Number, first: Number = math.inf, certify: Callable[[], Certificate] | None = None
     ) -> None:
         """No plan that is as good as `first` on the first aim does better than this on the second."""
-        new = _Bound(bound, certify, first)
+        new = _AimBound(bound, certify, first)
         if not any(other.implies(new) for other in self._second_bounds):
             self._second_bounds = [new, *(other for other in self._second_bounds if not new.implies(other))]
 
@@ -143,7 +143,7 @@ class PlanIncumbent(RunningSolve):
             return first, second
         return min(self._first_bound.value, first), min(self._second_bound(first).value, second)
 
-    def _second_bound(self, first: Number) -> _Bound:
+    def _second_bound(self, first: Number) -> _AimBound:
         valid = (bound for bound in self._second_bounds if bound.most_first >= first)
         return max(valid, key=lambda bound: bound.strength)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from patchtour.algorithms.scheduling.campaign_bound import cuts, table
 from patchtour.algorithms.scheduling.campaign_bound.cuts import MeanWalk, SpanCut, SpanCuts
-from patchtour.algorithms.scheduling.campaign_bound.table import Move, TimedLine, WalkValues
+from patchtour.algorithms.scheduling.campaign_bound.table import TimedLine, WalkMove, WalkValues
 from patchtour.algorithms.scheduling.column_generation.line_graph import as_words
 from patchtour.algorithms.scheduling.column_generation.relaxed_lines import RelaxedLine
 from patchtour.model.certificates import lines as limits
@@ -98,7 +98,7 @@ class CampaignAscent:
         self._visits = np.full((len(lines), size), 1 / len(lines))
         self._exact_step = exact_step(lines)
         steps = max(line.end for line in lines) // self._exact_step + 1
-        self._space, self._moves = table.onward_space(steps, size, products), Move.zeros(2 * steps)
+        self._space, self._moves = table.onward_space(steps, size, products), WalkMove.zeros(2 * steps)
         self._random = np.random.default_rng(0)
 
     def steps(self) -> Iterator[int]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patchtour.algorithms.scheduling.campaign_bound.table import Move, WalkValues
+from patchtour.algorithms.scheduling.campaign_bound.table import WalkMove, WalkValues
 from patchtour.algorithms.scheduling.least_cuts import FlowNetwork
 from patchtour.model.numbers import Array, Ints
 from patchtour.runtime.kernels import Cube, Record, Table, Vector, kernel
@@ -64,7 +64,7 @@ def charge(cuts: SpanCuts, multipliers: Ints, values: WalkValues, for_being_in: 
 
 
 @kernel
-def violations(cuts: SpanCuts, moves: Vector[Move], found: Vector[np.float64]) -> None:
+def violations(cuts: SpanCuts, moves: Vector[WalkMove], found: Vector[np.float64]) -> None:
     """By how much one walk breaks each cut."""
     for number, cut in enumerate(cuts.rows):
         inside, excess = cuts.inside[number], 0
@@ -81,7 +81,7 @@ def violations(cuts: SpanCuts, moves: Vector[Move], found: Vector[np.float64]) -
 
 
 @kernel
-def add_walk(mean: MeanWalk, moves: Vector[Move], weight: float, visits: Vector[np.float64]) -> None:
+def add_walk(mean: MeanWalk, moves: Vector[WalkMove], weight: float, visits: Vector[np.float64]) -> None:
     for move in moves:
         if move.job < 0:
             mean.arcs[move.period, move.tail, move.head] += weight

@@ -54,7 +54,7 @@ class Onward(NamedTuple):
     """Where each arc leads in `on_entering`, counted from the row of its own step."""
 
 
-class Move(Record):
+class WalkMove(Record):
     period: int
     tail: int
     head: int
@@ -136,7 +136,7 @@ def _finish(line: TimedLine, space: Onward, step: int) -> None:
 
 
 @kernel
-def trace(line: TimedLine, values: WalkValues, space: Onward, moves: Vector[Move]) -> int:
+def trace(line: TimedLine, values: WalkValues, space: Onward, moves: Vector[WalkMove]) -> int:
     """Fill in the moves of the cheapest walk, and return their number."""
     step, product, count = line.free_from, len(line.first_job) - 1, 0
     while space.on_leaving[step, product] < 0:

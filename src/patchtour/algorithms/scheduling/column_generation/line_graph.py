@@ -36,7 +36,7 @@ class WalkNode(Record):
     weight: int
 
 
-class WalkArc(Record):
+class LineArc(Record):
     tail: int
     head: int
     time: int
@@ -50,7 +50,7 @@ class WalkArc(Record):
 
 class LineGraph(NamedTuple):
     nodes: Vector[WalkNode]
-    arcs: Vector[WalkArc]
+    arcs: Vector[LineArc]
     """In the order of their tails."""
     arcs_by_head: Ints
     step: int
@@ -110,7 +110,7 @@ def line_graph(line: RelaxedLine) -> tuple[LineGraph, Array]:
     step, periods = step_and_periods(line)
     tails, heads = np.nonzero(cost != FORBIDDEN)
     left, entered = nodes["job"][tails], nodes["job"][heads]
-    arcs = WalkArc.zeros(len(tails))
+    arcs = LineArc.zeros(len(tails))
     arcs["tail"], arcs["head"], arcs["time"] = tails, heads, time[tails, heads]
     arcs["periods"] = arcs["time"] // step
     arcs["cost"] = cost[tails, heads] + np.append(line.run_cost, 0)[entered]
