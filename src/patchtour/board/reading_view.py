@@ -4,13 +4,14 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from patchtour.io.options import DECLARED, flag
-from patchtour.model import InputError, Problem, Solution, Status, Workload
+from patchtour.model import InputError, Workload
 from patchtour.model.reading import Reading, SheetReading
 from patchtour.planning.desk import corrections
 from patchtour.planning.desk.desk import Desk
 from patchtour.planning.desk.glances import excerpt
 from patchtour.planning.desk.inputs import FILE_ROLES, Texts
-from patchtour.report.plans import plan_of
+from patchtour.report.plans import subject_of
+from patchtour.report.text.reading_text import further_notices
 
 
 def reading_view(desk: Desk) -> dict[str, Any] | None:
@@ -35,15 +36,11 @@ def reading_view(desk: Desk) -> dict[str, Any] | None:
         view |= {"subject": "", "is_week": True, "notices": []}
     else:
         reading = problem.reading
-        view |= {"subject": _subject(problem), "is_week": isinstance(problem, Workload)}
-        view["notices"] = [notice for notice in problem.notices if ". Read " not in notice]
+        view |= {"subject": subject_of(problem), "is_week": isinstance(problem, Workload)}
+        view["notices"] = further_notices(problem.notices)
     view["sheets"] = [_sheet(sheet, given.options) for sheet in reading.sheets]
     view["options"] = _options(given.options, reading)
     return view | {"ignored": reading.ignored, "warnings": reading.warnings, "hours": reading.hours}
-
-
-def _subject(problem: Problem | Workload) -> str:
-    return plan_of(problem, Solution(None, None, 0, Status.UNKNOWN, "", 0, None)).subject
 
 
 def _sheet(sheet: SheetReading, options: Texts) -> dict[str, Any]:

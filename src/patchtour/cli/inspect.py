@@ -9,12 +9,12 @@ from patchtour.cli.destinations import cleaning_up
 from patchtour.cli.exits import Exit
 from patchtour.io.options import Options
 from patchtour.io.reader import finished
-from patchtour.model import Solution, Status, Workload
+from patchtour.model import Workload
 from patchtour.planning.opening import opened
 from patchtour.report import files
-from patchtour.report.plans import plan_of
+from patchtour.report.plans import subject_of
 from patchtour.report.sheets.standard_workbook import SUFFIXES, write_standard
-from patchtour.report.text.reading_text import reading_lines
+from patchtour.report.text.reading_text import further_notices, reading_lines
 
 
 def run(arguments: Namespace, console: Console) -> Exit:
@@ -22,7 +22,7 @@ def run(arguments: Namespace, console: Console) -> Exit:
         files.check_output(path, SUFFIXES, files.identities([arguments.file, *other_files(arguments)]))
     options = replace(Options.of(reading_options(arguments)), keeps_spares=bool(arguments.output))
     problem = finished(opened(arguments.file, options))
-    subject = plan_of(problem, Solution(None, None, 0, Status.UNKNOWN, "", 0, None)).subject
+    subject = subject_of(problem)
     if arguments.json:
         about = {"name": problem.source.name, "kind": problem.kind, "subject": subject}
         console.say_json(about | problem.reading.as_json() | {"notices": problem.notices})
@@ -36,9 +36,8 @@ def run(arguments: Namespace, console: Console) -> Exit:
                 *reading_lines(problem.reading),
             ]
         )
-        for notice in problem.notices:
-            if ". Read " not in notice:  # The tables above say that already.
-                console.note(notice)
+        for notice in further_notices(problem.notices):
+            console.note(notice)
     for path in arguments.output:
         from patchtour.io.standard_layout.export import as_json
 

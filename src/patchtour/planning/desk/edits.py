@@ -13,7 +13,6 @@ from patchtour.planning.desk.order_form import OrderForm, as_number
 from patchtour.planning.desk.revisions import Arrangement
 from patchtour.planning.given import Stopwatch
 
-PERIODS = "downtime", "overtime"
 SETTINGS = "start", "shifts", "closed", "crew"
 """Those that can be changed without reading the files again."""
 

@@ -1,5 +1,7 @@
 """How an input was read, as lines of text."""
 
+from collections.abc import Iterable
+
 from patchtour.model.reading import ColumnReading, Reading, SheetReading, Use
 from patchtour.report.text.terminal import table, wrapped
 from patchtour.report.wording import plain, shortened
@@ -24,6 +26,11 @@ def reading_lines(reading: Reading) -> list[str]:
         "If it does not matter, name it in --ignore."
     )
     return [*lines, *wrapped(f"Not taken into account: {'; '.join(reading.ignored)}."), *wrapped(advice)]
+
+
+def further_notices(notices: Iterable[str]) -> list[str]:
+    """Leave out those that say how a file was read, since the reading shows that already."""
+    return [notice for notice in notices if ". Read " not in notice]
 
 
 def _title(sheet: SheetReading) -> str:

@@ -51,7 +51,6 @@ class PriceTree:
         self._solver: NodeSolver | None = None
         self.is_whole = False
         """Whether the node that was solved last had nothing to branch on. Its solution may be a plan."""
-        self.nodes = 0
         self._leaves = [self.root]
         self._open = [(-math.inf, 0, self.root)]
         self._serial = count(1)
@@ -96,7 +95,6 @@ class PriceTree:
             self._solver, self.is_whole = solver, False
             used = yield from solver.solve()
             node.duals = solver.centre
-            self.nodes += 1
             if used and (choice := branching_choice(solver.groups, used, node.duals)) is not None:
                 self._branch(node, choice[0], solver.groups[choice[1]].lines)
             else:
